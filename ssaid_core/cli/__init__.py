@@ -1,0 +1,1 @@
+"""The ssaid command, one module for each sub-command."""

@@ -1,0 +1,42 @@
+"""The entry point: picks the sub-command and turns bad input into a message."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from ssaid_core import __version__
+from ssaid_core.errors import InputError
+
+# Each is a module here with add_arguments(parser) and execute(arguments). Only the chosen one is imported.
+_COMMANDS = {
+    "serve": "start the dashboard (the default)",
+    "run": "find events and faults in station files",
+    "inspect": "show what is understood of station files",
+    "simulate": "write a simulated network",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+        words.insert(0, "serve")
+    parser = argparse.ArgumentParser(prog="ssaid", description="Find slow slip events in GNSS positions.")
+    parser.add_argument("--version", action="version", version=f"ssaid {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == words[0]:
+            module = import_module(f"ssaid_core.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(execute=module.execute)
+    arguments = parser.parse_args(words)
+    try:
+        arguments.execute(arguments)
+    except InputError as error:
+        print(f"ssaid: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("\nssaid: stopped.", file=sys.stderr)
+        return 130
+    return 0

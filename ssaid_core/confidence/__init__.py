@@ -1,0 +1,1 @@
+"""How far a candidate can be trusted: the paper's test and the network score."""

@@ -1,0 +1,1 @@
+"""Isolate-Detect and the SSAID vote."""

@@ -1,0 +1,5 @@
+"""The one error that users are meant to read."""
+
+
+class InputError(ValueError):
+    """A file, series or setting cannot be used. The message names it and the cause."""

@@ -1,0 +1,1 @@
+"""From confirmed pairs to a catalogue of events."""

@@ -1,0 +1,1 @@
+"""Okada's rectangle and its inversion."""

@@ -1,0 +1,56 @@
+"""Distances and local map coordinates, right across the 180th meridian."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyproj import Proj
+
+from ssaid_core.arrays import Floats
+
+EARTH_RADIUS_KM = 6371.0
+
+
+def wrap_longitude(longitude: ArrayLike, centre: float = 0.0) -> Floats:
+    """The same meridians, within 180 degrees of `centre`."""
+    degrees = np.asarray(longitude, dtype=float)
+    return degrees - 360.0 * np.floor((degrees - centre + 180.0) / 360.0)
+
+
+def centre_of(latitudes: ArrayLike, longitudes: ArrayLike, weights: ArrayLike = 1.0) -> tuple[float, float]:
+    """The mean latitude and longitude of points on the sphere. Points at NaN are left out."""
+    north, east = np.radians(latitudes), np.radians(longitudes)
+    x, y, z = (
+        np.nansum(np.asarray(weights) * axis)
+        for axis in (np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north))
+    )
+    return float(np.degrees(np.arctan2(z, np.hypot(x, y)))), float(np.degrees(np.arctan2(y, x)))
+
+
+def distance_km(
+    latitude_a: ArrayLike, longitude_a: ArrayLike, latitude_b: ArrayLike, longitude_b: ArrayLike
+) -> Floats:
+    """Great-circle distances; the arguments broadcast."""
+    north_a, north_b = np.radians(latitude_a), np.radians(latitude_b)
+    east_apart = np.radians(longitude_b) - np.radians(longitude_a)
+    haversine = (
+        np.sin((north_b - north_a) / 2) ** 2 + np.cos(north_a) * np.cos(north_b) * np.sin(east_apart / 2) ** 2
+    )
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
+
+
+class LocalFrame:
+    """Kilometres east and north of an origin (azimuthal equidistant)."""
+
+    def __init__(self, latitude: float, longitude: float) -> None:
+        self.latitude, self.longitude = latitude, longitude
+        self._projection = Proj(proj="aeqd", lat_0=latitude, lon_0=longitude, ellps="WGS84", units="km")
+
+    def to_km(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
+        """East and north."""
+        east, north = self._projection(np.asarray(longitude, float), np.asarray(latitude, float))
+        return np.asarray(east), np.asarray(north)
+
+    def to_degrees(self, east_km: ArrayLike, north_km: ArrayLike) -> tuple[Floats, Floats]:
+        """Latitude and longitude."""
+        east, north = np.asarray(east_km, float), np.asarray(north_km, float)
+        longitude, latitude = self._projection(east, north, inverse=True)
+        return np.asarray(latitude), np.asarray(longitude)

@@ -1,0 +1,1 @@
+"""The paper's rival methods, scores and experiments."""

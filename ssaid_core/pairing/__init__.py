@@ -1,0 +1,1 @@
+"""From change-points to the start and end of candidate events."""

@@ -1,0 +1,1 @@
+"""From raw positions to clean, projected series in windows."""

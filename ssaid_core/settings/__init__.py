@@ -1,0 +1,1 @@
+"""Frozen settings, each validated once, when it is made."""

@@ -1,0 +1,24 @@
+"""The grid that SSAID searches."""
+
+from dataclasses import dataclass
+
+from ssaid_core.settings.checks import check_choice, check_whole
+
+VOTES = ("paper", "consensus")
+
+
+@dataclass(frozen=True)
+class DetectionSettings:
+    """M, L and Q keep the paper's names, because users know them by those."""
+
+    M: int = 100  # SSA components
+    L: int = 80  # levels of added noise, 1% to L%
+    Q: int = 40  # noise realisations in a group
+    quick: bool = False  # every 5th component and every 4th level
+    vote: str = "paper"
+
+    def __post_init__(self) -> None:
+        check_whole("M", self.M, 2, 500)
+        check_whole("L", self.L, 1, 500)
+        check_whole("Q", self.Q, 1, 1000)
+        check_choice("The vote", self.vote, VOTES)

@@ -1,0 +1,1 @@
+"""Simulated signals, noise and networks, each with its truth."""

@@ -1,0 +1,114 @@
+"""Atomic writes, and reads that name a damaged file. No pickle."""
+
+import json
+import os
+import re
+import uuid
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from ssaid_core.errors import InputError
+
+# Spreadsheets run a cell that starts like this. Leading quotes match too, so that the guard can be undone.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+class StorageError(InputError):
+    """A file of ours cannot be written, or is damaged."""
+
+
+@contextmanager
+def atomic_file(path: Path) -> Iterator[IO[bytes]]:
+    """A file that appears at `path` whole or not at all."""
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise StorageError(f"Cannot write {path}: {error.strerror or error}.") from error
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn whatever goes wrong while `path` is parsed into a message that names it."""
+    try:
+        yield
+    except StorageError:
+        raise
+    except FileNotFoundError as error:
+        raise StorageError(f"{path} is missing.") from error
+    except (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        raise StorageError(f"{path} is damaged ({error}).") from error
+
+
+def write_json(path: Path, content: Any) -> None:
+    with atomic_file(path) as file:
+        file.write(json.dumps(content, indent=1, ensure_ascii=False).encode())
+
+
+def read_json(path: Path) -> Any:
+    with reading(path):
+        return json.loads(path.read_bytes())
+
+
+def write_arrays(path: Path, arrays: Mapping[str, Any], compress: bool = False) -> None:
+    with atomic_file(path) as file:
+        (np.savez_compressed if compress else np.savez)(file, allow_pickle=False, **arrays)
+
+
+def read_arrays(path: Path) -> dict[str, Any]:
+    with reading(path), path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+        return dict(arrays)
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """CSV in which dates are ISO and users' text stays text in a spreadsheet."""
+    guarded = table.copy()
+    for column in table.columns:
+        if table[column].dtype.kind in "OT":
+            guarded[column] = table[column].map(_guard_formula)
+    return str(guarded.to_csv(index=False, date_format="%Y-%m-%d", lineterminator="\n"))
+
+
+def write_table(path: Path, table: pd.DataFrame) -> None:
+    with atomic_file(path) as file:
+        file.write(csv_text(table).encode())
+
+
+def read_table(path: Path, text: Sequence[str] = (), dates: Sequence[str] = ()) -> pd.DataFrame:
+    """A table from `write_table`. The `text` columns keep leading zeros, and codes such as NA."""
+    with reading(path):
+        table = pd.read_csv(
+            path,
+            converters=dict.fromkeys(text, _unguard_formula),
+            keep_default_na=False,
+            na_values=[""],
+            float_precision="round_trip",
+        )
+        for column in text:
+            table[column] = table[column].fillna("")
+        for column in dates:
+            table[column] = pd.to_datetime(table[column], format="%Y-%m-%d").astype("datetime64[s]")
+        return table
+
+
+def _guard_formula(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def _unguard_formula(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
