@@ -1,0 +1,64 @@
+"""The input files and reading options that `ssaid inspect` and `ssaid run` share."""
+
+import argparse
+import sys
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import TYPE_CHECKING
+
+from ssaid_core.reading import options
+
+if TYPE_CHECKING:
+    from ssaid_core.inputs import Inputs
+
+_SIDE_FILES = {
+    "stations": "a station list, for files without coordinates",
+    "offsets": "known steps: NGL's steps.txt, or a table of station and date",
+    "interface": "Slab2 depths: .xyz, .grd or contours",
+    "tremor": "a tremor catalogue",
+    "catalogue": "published events to compare with",
+}
+_MOST_MESSAGES = 12
+_MOST_NAMES = 5
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("inputs", nargs="+", metavar="INPUT", help="a station file, a folder or a zip")
+    side = parser.add_argument_group("side files")
+    for name, summary in _SIDE_FILES.items():
+        side.add_argument(f"--{name}", metavar="FILE", help=summary)
+    add = parser.add_argument_group("for tables that leave a doubt").add_argument
+    add("--units", choices=tuple(options.MM_PER_UNIT), help="of positions, where the file names none")
+    add("--date-order", choices=options.DATE_ORDERS, help="of dates such as 01/02/2010")
+    add("--decimal", choices=options.DECIMAL_MARKS, help="the decimal mark")
+    add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1252 or cp932")
+    add("--decimal-year", choices=options.YEAR_RULES, help="calendar years, or years of 365.25 days")
+    for role in options.COLUMN_ROLES:
+        add(f"--{role}-column", metavar="COLUMN", help=f"the header or number of the {role} column")
+
+
+def read_from_arguments(arguments: argparse.Namespace) -> "Inputs":
+    """Read what the arguments name. Skipped files and warnings go to standard error."""
+    from ssaid_core.reading.network import read_inputs  # pandas is slow to import, and --help needs none
+
+    chosen = {field.name: getattr(arguments, field.name) for field in fields(options.ReadOptions)}
+    side_files = {name: getattr(arguments, name) for name in _SIDE_FILES}
+    inputs = read_inputs(arguments.inputs, **side_files, options=options.ReadOptions(**chosen))
+    _tell("Skipped", ((file.name, file.message) for file in inputs.reports if file.kind == "skipped"))
+    _tell("Warning for", ((file.name, file.message) for file in inputs.reports if file.kind != "skipped"))
+    _tell("Warning for", ((station.name, text) for station in inputs.stations for text in station.warnings))
+    return inputs
+
+
+def _tell(opening: str, notices: Iterable[tuple[str, str]]) -> None:
+    """One line for each different message, with the names that it applies to."""
+    names_by_message = defaultdict(list)
+    for name, message in notices:
+        if message:
+            names_by_message[message].append(name)
+    for message, names in list(names_by_message.items())[:_MOST_MESSAGES]:
+        more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+        print(f"{opening} {', '.join(names[:_MOST_NAMES])}{more}: {message}", file=sys.stderr)
+    if untold := [name for names in list(names_by_message.values())[_MOST_MESSAGES:] for name in names]:
+        print(f"{opening} {len(set(untold))} more, from {untold[0]} on.", file=sys.stderr)
