@@ -22,3 +22,8 @@ class DetectionSettings:
         check_whole("L", self.L, 1, 500)
         check_whole("Q", self.Q, 1, 1000)
         check_choice("The vote", self.vote, VOTES)
+
+
+def shortest_series_days(M: int) -> int:
+    """SSA has M components only when its window fits into the series twice."""
+    return max(2 * M, 10)

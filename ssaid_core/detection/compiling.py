@@ -1,0 +1,22 @@
+"""How the detection kernels are compiled.
+
+Kernels allocate nothing, so they run without numba's reference counting, which would otherwise
+cost more than a short interval's arithmetic.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import njit
+
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For a function that Python calls."""
+    return njit(cache=True, nogil=True, **_OPTIONS)(function)
+
+
+def step(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For a function that only kernels may call. It is cached as part of them."""
+    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)

@@ -1,0 +1,69 @@
+"""The k-by-s grid of groups: the order of the work, and what each group found."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ssaid_core.arrays import Floats, Integers
+from ssaid_core.detection.groups import Groups
+from ssaid_core.detection.result import Detection
+from ssaid_core.detection.support import support_and_interval
+from ssaid_core.settings.detection import DetectionSettings
+
+_QUICK_COMPONENT_STEP = 5
+_QUICK_LEVEL_STEP = 4
+_BATCH_MEMBER_DAYS = 600_000  # a few milliseconds of work: 20 groups of 40 two-year series
+
+
+class Batch(NamedTuple):
+    row: int
+    columns: Integers
+
+
+class Grid:
+    def __init__(self, settings: DetectionSettings) -> None:
+        self._settings = settings
+        # Counted down, so that quick mode keeps k = M and s = L however small they are.
+        self.components = np.arange(settings.M, 0, -_QUICK_COMPONENT_STEP if settings.quick else -1)[::-1]
+        self.noise_levels = np.arange(settings.L, 0, -_QUICK_LEVEL_STEP if settings.quick else -1)[::-1]
+        shape = self.components.size, self.noise_levels.size
+        self._cells: dict[str, np.ndarray] = {
+            "counts": np.zeros(shape, np.int16),
+            "agreement": np.zeros(shape, np.float32),
+            "spread_days": np.full(shape, np.nan, np.float32),
+            "in_snl": np.zeros(shape, bool),
+            "dropped": np.zeros(shape, bool),
+        }
+        self._finished = np.zeros(shape, bool)
+
+    def batches(self, days: int) -> list[Batch]:
+        """Coarse to fine: quick mode's groups come first, and each later sweep also spans the grid."""
+        row_sweeps = (self._settings.M - self.components) % _QUICK_COMPONENT_STEP
+        column_sweeps = (self._settings.L - self.noise_levels) % _QUICK_LEVEL_STEP
+        size = max(1, _BATCH_MEMBER_DAYS // (days * self._settings.Q))
+        batches = []
+        for column_sweep in np.unique(column_sweeps):
+            columns = np.flatnonzero(column_sweeps == column_sweep)
+            for row in np.argsort(row_sweeps, kind="stable").tolist():
+                batches += [Batch(row, columns[at : at + size]) for at in range(0, columns.size, size)]
+        return batches
+
+    def record(self, batch: Batch, groups: Groups) -> None:
+        for name, cells in self._cells.items():
+            cells[batch] = getattr(groups, name)
+        self._finished[batch] = True
+
+    def detection(self, change_points: Integers, day_votes: Floats) -> Detection:
+        """A snapshot, which later batches leave alone."""
+        support, earliest, latest = support_and_interval(change_points, day_votes)
+        return Detection(
+            change_points=change_points,
+            support=support.astype(np.float32),
+            earliest=earliest,
+            latest=latest,
+            day_votes=day_votes.astype(np.float32),
+            components=self.components.copy(),
+            noise_levels=self.noise_levels.copy(),
+            finished=self._finished.copy(),
+            **{name: cells.copy() for name, cells in self._cells.items()},
+        )

@@ -1,0 +1,98 @@
+"""SSAID (Ma, Anastasiou and Montiel): Isolate-Detect on many noisy copies of a series, then a vote."""
+
+import os
+import time
+from collections.abc import Callable, Generator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssaid_core.arrays import Floats
+from ssaid_core.detection.grid import Batch, Grid
+from ssaid_core.detection.groups import Groups, Terms, run_groups
+from ssaid_core.detection.result import Detection
+from ssaid_core.detection.series import as_series, is_straight, standardised
+from ssaid_core.detection.ssa import reconstructions
+from ssaid_core.detection.vote import PaperVote
+from ssaid_core.errors import InputError
+from ssaid_core.settings.checks import check_whole
+from ssaid_core.settings.detection import DetectionSettings, shortest_series_days
+
+_PROGRESS_SECONDS = 0.15
+
+
+def detect(
+    values: ArrayLike,
+    quick: bool = False,
+    *,
+    M: int = 100,
+    L: int = 80,
+    Q: int = 40,
+    seed: int = 0,
+    vote: str = "paper",
+    threads: int | None = None,
+    progress: Callable[[Detection], object] | None = None,
+) -> Detection:
+    """Find the days on which the slope of a daily series without gaps changes.
+
+    The grid has `M` SSA components by `L` noise levels, with `Q` members in each group; `quick`
+    takes a twentieth of it. `vote` is "paper" or "consensus". The result depends on `seed`, never on
+    `threads` (by default, one for each core). `progress` is called in the calling thread with
+    provisional results; an exception from it stops the work.
+    """
+    settings = DetectionSettings(M=M, L=L, Q=Q, quick=quick, vote=vote)
+    check_whole("The seed", seed, 0, 2**128 - 1)
+    if threads is not None:
+        check_whole("The number of threads", threads, 1, 4096)
+    series = _usable(values, M)
+    grid = Grid(settings)
+    signals = Terms(reconstructions(series, M)[grid.components - 1])
+    noises = Terms(np.random.default_rng(seed).standard_normal((Q, series.size)))
+    tally = PaperVote(series, grid.components.size)
+
+    def run(batch: Batch) -> Groups:
+        return run_groups(signals, batch.row, noises, grid.noise_levels[batch.columns] / 100)
+
+    batches = grid.batches(series.size)
+    report_at = 0.0
+    with closing(_in_threads(run, batches, threads or _cores())) as results:
+        for batch, groups in zip(batches, results, strict=True):
+            grid.record(batch, groups)
+            tally.add(batch.row, groups)
+            if progress is not None and time.monotonic() >= report_at:
+                progress(grid.detection(tally.change_points(), tally.day_votes()))
+                report_at = time.monotonic() + _PROGRESS_SECONDS
+    return grid.detection(tally.change_points(), tally.day_votes())
+
+
+def _usable(values: ArrayLike, M: int) -> Floats:
+    series = as_series(values)
+    if series.size < shortest_series_days(M):
+        raise InputError(
+            f"The series is too short: it has {series.size} days, and M = {M} needs at least "
+            f"{shortest_series_days(M)}."
+        )
+    if series.min() == series.max():
+        raise InputError("The series is constant, so it has no change-points to find.")
+    if is_straight(series):
+        raise InputError("The series is an exactly linear trend, so it has no change-points to find.")
+    return standardised(series)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _in_threads(
+    run: Callable[[Batch], Groups], batches: list[Batch], threads: int
+) -> Generator[Groups, None, None]:
+    if threads == 1:
+        yield from map(run, batches)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        yield from pool.map(run, batches)
+    finally:
+        pool.shutdown(cancel_futures=True)
