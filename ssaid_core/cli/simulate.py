@@ -1,0 +1,51 @@
+"""`ssaid simulate`: write a network that `ssaid run` reads as it is."""
+
+import argparse
+import inspect
+import shlex
+import sys
+from pathlib import Path
+
+from ssaid_core.settings.regions import REGION_NAMES
+from ssaid_core.simulation.network import simulate_network
+
+# Arguments of simulate_network, which holds the defaults: (type, placeholder, help).
+_OPTIONS = {
+    "stations": (int, "N", "number of stations"),
+    "spacing_km": (float, "KM", "distance between stations"),
+    "start": (str, "DATE", "first day"),
+    "days": (int, "N", "length of the record"),
+    "white_mm": (float, "MM", "white noise of a horizontal component"),
+    "flicker_mm": (float, "MM", "flicker noise of a horizontal component"),
+    "shared_mm": (float, "MM", "noise that nearby stations share"),
+    "gap_share": (float, "SHARE", "share of days that are missing"),
+    "outlier_share": (float, "SHARE", "share of days that are outliers"),
+    "seed": (int, "N", "seed of all random numbers"),
+}
+_DEFAULTS = {name: each.default for name, each in inspect.signature(simulate_network).parameters.items()}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="for series.csv and truth.csv")
+    parser.add_argument("--region", choices=REGION_NAMES, help="subduction zone (default %(default)s)")
+    parser.add_argument(
+        "--magnitudes",
+        type=float,
+        nargs="*",
+        metavar="MW",
+        help="an event for each value, in order; give no value for noise only (default %(default)s)",
+    )
+    for name, (kind, placeholder, summary) in _OPTIONS.items():
+        flag = f"--{name.replace('_', '-')}"
+        parser.add_argument(flag, type=kind, metavar=placeholder, help=f"{summary} (default %(default)s)")
+    parser.set_defaults(**_DEFAULTS)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    network = simulate_network(**{name: getattr(arguments, name) for name in _DEFAULTS})
+    network.write(arguments.out)
+    print(
+        f"Simulated {len(network.stations)} stations and {len(network.events)} events in {arguments.out}.\n"
+        f"Next: ssaid run {shlex.quote(str(arguments.out))} --region {network.region} --out RESULTS",
+        file=sys.stderr,
+    )

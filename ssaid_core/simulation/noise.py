@@ -1,0 +1,61 @@
+"""Daily GNSS noise: white, flicker, and noise that neighbouring stations share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssaid_core.arrays import Floats
+from ssaid_core.errors import InputError
+from ssaid_core.geography import distance_km
+from ssaid_core.settings.checks import check_number, check_whole
+
+Seed = int | np.random.Generator
+
+SHARED_CORRELATION_KM = 1000.0  # the distance over which the correlation falls by a factor of e
+
+
+def white_noise(days: int, *, sigma: float = 1.0, seed: Seed = 0) -> Floats:
+    """Independent normal values of standard deviation `sigma`."""
+    _check(days, sigma)
+    return sigma * random_generator(seed).standard_normal(days)
+
+
+def flicker_noise(days: int, *, sigma: float = 1.0, seed: Seed = 0) -> Floats:
+    """Noise whose power falls as 1/frequency, scaled to a mean of zero and a standard deviation of `sigma`."""
+    _check(days, sigma)
+    return sigma * flicker_rows(1, days, random_generator(seed))[0]
+
+
+def shared_noise(
+    days: int, latitudes: ArrayLike, longitudes: ArrayLike, *, sigma: float = 1.0, seed: Seed = 0
+) -> Floats:
+    """(stations, days) of noise, half white and half flicker in variance, that is alike at nearby stations."""
+    _check(days, sigma)
+    north, east = np.atleast_1d(np.asarray(latitudes, float)), np.atleast_1d(np.asarray(longitudes, float))
+    if north.ndim != 1 or north.shape != east.shape or not np.isfinite(north + east).all():
+        raise InputError("Shared noise needs one finite latitude and one longitude for each station.")
+    random = random_generator(seed)
+    sources = (random.standard_normal((len(north), days)) + flicker_rows(len(north), days, random)) / 2**0.5
+    correlation = np.exp(-distance_km(north[:, None], east[:, None], north, east) / SHARED_CORRELATION_KM)
+    # The small ridge lets two stations stand on one site.
+    return sigma * (np.linalg.cholesky(correlation + 1e-9 * np.eye(len(north))) @ sources)
+
+
+def flicker_rows(rows: int, days: int, random: np.random.Generator) -> Floats:
+    """Independent flicker series of unit standard deviation."""
+    # Shaping twice the length and keeping half frees the last day from having to meet the first.
+    spectrum = np.fft.rfft(random.standard_normal((rows, 2 * days)))
+    spectrum[:, 1:] /= np.sqrt(np.arange(1, days + 1))
+    series = np.fft.irfft(spectrum)[:, :days]
+    series -= series.mean(axis=1, keepdims=True)
+    return series / series.std(axis=1, keepdims=True)
+
+
+def random_generator(seed: Seed) -> np.random.Generator:
+    if not isinstance(seed, np.random.Generator):
+        check_whole("The seed", seed, 0, 2**64 - 1)
+    return np.random.default_rng(seed)
+
+
+def _check(days: int, sigma: float) -> None:
+    check_whole("The number of days", days, 2, 10_000_000)
+    check_number("The noise's sigma", sigma, 0, 1e9)
