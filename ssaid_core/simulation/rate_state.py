@@ -61,7 +61,7 @@ def simulate_slow_slip(days: int = 730, *, recurrence_days: float = 74) -> Simul
     stretches the whole cycle, as scaling normal stress and critical slip together does.
     """
     check_whole("The number of days", days, 30, 36_525)
-    check_number("The recurrence in days", recurrence_days, 20, 730)
+    check_number("The recurrence in days", recurrence_days, 30, 730)
     cycle = integrate_slip_cycle()
     stretch = recurrence_days / cycle.recurrence_days
     duration_days = cycle.duration_days * stretch

@@ -51,7 +51,7 @@ def test_the_default_signal_has_ten_events_clear_of_the_ends():
     assert set(np.diff(signal.change_points[::2])) == {74}
 
 
-@pytest.mark.parametrize("recurrence_days", [20, 37.5, 61, 74, 120, 365])
+@pytest.mark.parametrize("recurrence_days", [30, 37.5, 61, 74, 120, 365])
 @pytest.mark.parametrize("days", [200, 365, 500, 730])
 def test_the_truth_lists_every_rise_of_the_signal(days, recurrence_days):
     signal = simulate_slow_slip(days, recurrence_days=recurrence_days)

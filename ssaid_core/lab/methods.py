@@ -1,0 +1,57 @@
+"""SSAID and its rivals behind one call. Importing this module does not import numba."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ssaid_core.arrays import Integers
+from ssaid_core.errors import InputError
+from ssaid_core.lab.aic import detect_aic
+from ssaid_core.lab.isolate_alone import detect_isolate
+from ssaid_core.lab.l1_trend import detect_l1_trend
+from ssaid_core.settings.checks import check_choice
+
+
+@dataclass(frozen=True)
+class Method:
+    label: str
+    detect: Callable[..., Any]  # (values, **options) -> an object with `change_points`
+    options: tuple[str, ...] = ()
+
+
+def _detect_ssaid(values: ArrayLike, **options: Any) -> Any:
+    from ssaid_core.detection.ssaid import detect  # numba is slow to import
+
+    return detect(values, **options)
+
+
+def _ssaid(label: str, **fixed: Any) -> Method:
+    return Method(label, partial(_detect_ssaid, **fixed), ("M", "L", "Q", "seed", "threads"))
+
+
+METHODS = {
+    "ssaid_quick": _ssaid("SSAID, quick", quick=True),
+    "ssaid_full": _ssaid("SSAID, full grid", quick=False),
+    "ssaid_consensus": _ssaid("SSAID, quick, consensus", quick=True, vote="consensus"),
+    "isolate": Method("Isolate-Detect alone", detect_isolate),
+    "aic": Method("Regression with ΔAIC", detect_aic, ("window_days", "threshold")),
+    "l1": Method("l1 trend filter", detect_l1_trend),
+}
+
+
+def find_change_points(method_id: str, values: ArrayLike, **options: Any) -> Integers:
+    """Zero-based change-points of a gap-free daily series, in any unit.
+
+    Options that belong to other methods are ignored, so that one set serves them all.
+    """
+    check_choice("The method", method_id, METHODS)
+    known = sorted({name for method in METHODS.values() for name in method.options})
+    for name in options:
+        if name not in known:
+            raise InputError(f"No method has the option {name!r}. The options are {', '.join(known)}.")
+    method = METHODS[method_id]
+    own_options = {name: value for name, value in options.items() if name in method.options}
+    return method.detect(values, **own_options).change_points
