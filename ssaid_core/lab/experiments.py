@@ -1,9 +1,8 @@
 """Run methods on the simulated signal and score them. Results hold only what JSON can."""
 
-import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -13,6 +12,7 @@ from ssaid_core.arrays import Floats, Integers
 from ssaid_core.lab import scores
 from ssaid_core.lab.methods import METHODS, find_change_points
 from ssaid_core.lab.settings import LabSettings
+from ssaid_core.runs.workers import open_workers
 from ssaid_core.simulation.noise import flicker_noise, white_noise
 from ssaid_core.simulation.rate_state import SimulatedSignal, simulate_slow_slip
 
@@ -44,9 +44,8 @@ def run_sweep(settings: LabSettings, progress: Progress | None = None) -> dict[s
     repeats = range(settings.seeds_per_level)
     changes: list[dict[str, Any]] = [{f"{settings.swept_noise}_percent": p} for p in settings.sweep_percents]
     levels = [replace(settings, **change) for change in changes]
-    tasks = [(name, level, repeat) for level in levels for repeat in repeats for name in settings.methods]
-    results = map_in_threads(lambda task: detect_in_noise(*task, threads=1), tasks, progress)
-    found = dict(zip(tasks, results, strict=True))
+    cases = [(name, level, repeat) for level in levels for repeat in repeats for name in settings.methods]
+    found = run_in_threads({case: partial(detect_in_noise, *case, threads=1) for case in cases}, progress)
     methods = []
     for name in settings.methods:
         by_level = [[found[name, level, repeat] for repeat in repeats] for level in levels]
@@ -73,17 +72,15 @@ def detect_in_noise(method_id: str, settings: LabSettings, repeat: int, **option
     )
 
 
-def map_in_threads(work: Callable[[Any], Any], tasks: Sequence, progress: Progress | None = None) -> list:
-    results = []
-    pool = ThreadPoolExecutor(os.cpu_count())
-    try:
-        for result in pool.map(work, tasks):
-            results.append(result)
+def run_in_threads(tasks: Mapping[Any, Callable[[], Any]], progress: Progress | None = None) -> dict:
+    """Each task's result, under the task's key."""
+    results = {}
+    with open_workers() as workers:
+        for key, result in workers.results(tasks.items()):
+            results[key] = result
             if progress:
                 progress(len(results), len(tasks))
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return results
+    return {key: results[key] for key in tasks}
 
 
 def suitable_ranges(percents: Sequence[float], success_rates: Sequence[float]) -> list[list[float]]:

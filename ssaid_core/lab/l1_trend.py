@@ -31,8 +31,8 @@ def detect_l1_trend(values: ArrayLike) -> RivalResult:
 def _penalties(detrended: Floats) -> Floats:
     """From one that leaves a straight line, down to the least."""
     straight = max(1.01 * np.abs(detrended.cumsum().cumsum()).max(), LEAST_PENALTY)
-    count = 1 + int(np.ceil(PENALTIES_PER_DECADE * np.log10(straight / LEAST_PENALTY)))
-    return np.geomspace(straight, LEAST_PENALTY, count)
+    top_step = np.ceil(PENALTIES_PER_DECADE * np.log10(straight / LEAST_PENALTY))
+    return LEAST_PENALTY * 10 ** (np.arange(top_step, -1, -1) / PENALTIES_PER_DECADE)
 
 
 def _bends(trend: Floats) -> Floats:

@@ -38,7 +38,7 @@ METHODS = {
     "ssaid_consensus": _ssaid("SSAID, quick, consensus", quick=True, vote="consensus"),
     "isolate": Method("Isolate-Detect alone", detect_isolate),
     "aic": Method("Regression with ΔAIC", detect_aic, ("window_days", "threshold")),
-    "l1": Method("l1 trend filter", detect_l1_trend),
+    "l1": Method("L1 trend filter", detect_l1_trend),
 }
 
 

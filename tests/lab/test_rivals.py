@@ -66,7 +66,7 @@ def test_the_l1_filter_takes_the_knots_with_the_least_cp():
         signs = np.sign(np.diff(trend, 2).round(7))
         return np.sum((values - trend) ** 2) / sigma**2 + 2 * (np.count_nonzero(signs) + 2), signs.tolist()
 
-    _, signs = min(map(cp_and_bend_signs, np.geomspace(0.1, 300, 60)))
+    _, signs = min(map(cp_and_bend_signs, sigma * np.geomspace(0.25, 2500, 33)))
     found = detect_l1_trend(values).change_points
     assert all(signs[day - 1] for day in found)
     assert len(found) == sum(sign != 0 for sign, _ in groupby(signs))
