@@ -14,7 +14,7 @@ _NEWTON_METRES_PER_KM2_MM = RIGIDITY_PA * 1e6 * 1e-3
 
 @dataclass(frozen=True)
 class Fault:
-    """Placed by its centre. Angles are degrees, as in Aki and Richards: it dips to the right of its strike."""
+    """Placed by its centre. Angles are degrees as in Aki and Richards: it dips to the right of its strike."""
 
     latitude: float
     longitude: float

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from ssaid_core.settings.checks import check_choice
+from ssaid_core.errors import InputError
+from ssaid_core.settings.checks import check_choice, check_number
 
 FAULT_TARGETS = ("events", "probable", "none")
 
@@ -12,6 +13,36 @@ class FaultSettings:
     """Flat, with numbers and text only, so that it goes through JSON unchanged."""
 
     targets: str = "events"  # "probable": each event, and every probable candidate as the paper does
+    length_min_km: float = 5.0
+    length_max_km: float = 400.0
+    width_min_km: float = 5.0
+    width_max_km: float = 150.0
+    slip_min_mm: float = 0.5
+    slip_max_mm: float = 500.0
+    rake_min: float = -180.0  # a full circle leaves the rake free
+    rake_max: float = 180.0
+    depth_min_km: float = 2.0  # of the centre
+    depth_max_km: float = 80.0
+    distance_max_km: float = 100.0  # of the centre from the first guess
+    stations_along_strike_km: float = 150.0  # stations are used this far either side of the first guess
+    stations_along_dip_km: float = 100.0
 
     def __post_init__(self) -> None:
         check_choice("The faults to invert", self.targets, FAULT_TARGETS)
+        _check_range("fault length in km", self.length_min_km, self.length_max_km, 0.1, 1500)
+        _check_range("fault width in km", self.width_min_km, self.width_max_km, 0.1, 500)
+        _check_range("slip in mm", self.slip_min_mm, self.slip_max_mm, 0.001, 10_000)
+        _check_range("rake", self.rake_min, self.rake_max, -360, 360)
+        _check_range("fault depth in km", self.depth_min_km, self.depth_max_km, 0, 300)
+        if self.rake_max - self.rake_min > 360:
+            raise InputError(f"Rakes from {self.rake_min:g} to {self.rake_max:g} span more than 360 degrees.")
+        check_number("The fault's greatest distance from the first guess in km", self.distance_max_km, 1, 300)
+        check_number("The reach of stations along strike in km", self.stations_along_strike_km, 1, 500)
+        check_number("The reach of stations along dip in km", self.stations_along_dip_km, 1, 500)
+
+
+def _check_range(name: str, least: float, greatest: float, lowest: float, highest: float) -> None:
+    check_number(f"The least {name}", least, lowest, highest)
+    check_number(f"The greatest {name}", greatest, lowest, highest)
+    if least >= greatest:
+        raise InputError(f"The least {name} ({least:g}) must be below the greatest ({greatest:g}).")

@@ -20,7 +20,7 @@ def white_noise(days: int, *, sigma: float = 1.0, seed: Seed = 0) -> Floats:
 
 
 def flicker_noise(days: int, *, sigma: float = 1.0, seed: Seed = 0) -> Floats:
-    """Noise whose power falls as 1/frequency, scaled to a mean of zero and a standard deviation of `sigma`."""
+    """Noise whose power falls as 1/frequency, with a mean of zero and a standard deviation of `sigma`."""
     _check(days, sigma)
     return sigma * flicker_rows(1, days, random_generator(seed))[0]
 
@@ -28,7 +28,7 @@ def flicker_noise(days: int, *, sigma: float = 1.0, seed: Seed = 0) -> Floats:
 def shared_noise(
     days: int, latitudes: ArrayLike, longitudes: ArrayLike, *, sigma: float = 1.0, seed: Seed = 0
 ) -> Floats:
-    """(stations, days) of noise, half white and half flicker in variance, that is alike at nearby stations."""
+    """(stations, days) of noise, half white and half flicker in variance, alike at nearby stations."""
     _check(days, sigma)
     north, east = np.atleast_1d(np.asarray(latitudes, float)), np.atleast_1d(np.asarray(longitudes, float))
     if north.ndim != 1 or north.shape != east.shape or not np.isfinite(north + east).all():

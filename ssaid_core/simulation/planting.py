@@ -20,7 +20,7 @@ _LEAST_TOP_DEPTH_KM = 1.0
 
 @dataclass(frozen=True)
 class PlantedEvent:
-    """The fault slips at a steady rate: not at all on `start`, and fully by `end`. Dates become whole days."""
+    """The fault slips at a steady rate: not at all on `start`, fully by `end`. Dates become whole days."""
 
     fault: Fault
     start: np.datetime64

@@ -1,0 +1,138 @@
+"""How far each station moved during an event, and how well that is known."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssaid_core.arrays import Flags, Floats
+from ssaid_core.errors import InputError
+
+_MAD_TO_SIGMA = 1.4826
+_LEAST_SIGMA_MM = 0.05  # keeps the weights of noiseless data finite
+_LEAST_QUIET_DAYS = 30
+_LEAST_SHARING_STATIONS = 3
+_BUSY_SIGMAS = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Displacements:
+    """Columns are east, north and up. A component that could not be measured is NaN."""
+
+    names: tuple[str, ...]
+    latitudes: Floats
+    longitudes: Floats
+    observed_mm: Floats  # (stations, 3)
+    sigma_mm: Floats  # (stations, 3): the error that is each station's own
+    shared_sigma_mm: Floats = field(default_factory=lambda: np.zeros(3))  # the error common to them all
+
+    def select(self, rows: ArrayLike) -> "Displacements":
+        chosen = np.arange(len(self.names))[np.asarray(rows)]
+        arrays = ("latitudes", "longitudes", "observed_mm", "sigma_mm")
+        names = tuple(self.names[row] for row in chosen)
+        return replace(
+            self, names=names, **{name: np.asarray(getattr(self, name))[chosen] for name in arrays}
+        )
+
+
+def measure_displacements(
+    names: Sequence[str],
+    latitudes: ArrayLike,
+    longitudes: ArrayLike,
+    positions_mm: Floats,
+    start: int,
+    end: int,
+    averaging_days: int,
+) -> Displacements:
+    """The mean of the days from `end`, less the mean of those up to `start`, less the motion between events.
+
+    `positions_mm` is (stations, days, 3), NaN where unobserved; `start` and `end` index its days. The same
+    step, taken on every quiet day, gives that motion and the errors. Stations with no result are left out.
+    """
+    days = positions_mm.shape[1]
+    if not 0 <= start < end < days:
+        raise InputError(f"An event must end after it starts, within the {days} days of its window.")
+    steps, white_variance = _steps(np.moveaxis(positions_mm, 2, 0), end - start, averaging_days)
+    quiet = _quiet_days(steps, start, end - start, averaging_days)
+    if quiet.sum() < _LEAST_QUIET_DAYS:
+        raise InputError(f"{days} days leave too few outside the event to measure the stations' noise.")
+    background = steps[..., quiet]
+    secular = _median(background)
+    own_sigma, shared_sigma = _split_scatter(background - secular)
+    # A mean of fewer days than usual is less sure.
+    sigma = own_sigma * np.sqrt(np.maximum(white_variance[..., [start]] / _median(white_variance), 1))
+    observed = steps[..., [start]] - secular
+    enough = np.isfinite(background).sum(axis=-1, keepdims=True) >= _LEAST_QUIET_DAYS
+    usable = enough & np.isfinite(observed + sigma)
+    observed, sigma = (np.where(usable, values, np.nan)[..., 0].T for values in (observed, sigma))
+    sites = np.asarray(latitudes, float), np.asarray(longitudes, float)
+    every = Displacements(tuple(names), *sites, observed, np.maximum(sigma, _LEAST_SIGMA_MM), shared_sigma)
+    return every.select(np.isfinite(observed).any(axis=1) & np.isfinite(sites[0] + sites[1]))
+
+
+def _steps(positions: Floats, duration: int, width: int) -> tuple[Floats, Floats]:
+    """The step from each day (the last axis), and the variance that unit white noise would give it."""
+    days, seen = positions.shape[-1], np.isfinite(positions)
+    padding = ((0, 0), (0, 0), (width, duration + width))
+    sums, counts = (
+        np.pad(values, padding).cumsum(axis=-1) for values in (np.where(seen, positions, 0), seen)
+    )
+    counts = counts[..., width:] - counts[..., :-width]
+    inverse_counts = 1 / np.where(2 * counts >= width, counts, np.nan)
+    means = (sums[..., width:] - sums[..., :-width]) * inverse_counts  # of the days up to each day
+    before, after = np.s_[..., :days], np.s_[..., duration + width - 1 : duration + width - 1 + days]
+    return means[after] - means[before], inverse_counts[after] + inverse_counts[before]
+
+
+def _quiet_days(steps: Floats, start: int, duration: int, width: int) -> Flags:
+    """Days whose step touches neither this event nor another time when the network changed shape."""
+    outside = np.abs(np.arange(steps.shape[-1]) - start) >= duration + width - 1
+    horizontal = steps[:2] - _median(steps[:2])
+    own = horizontal - _shared_part(horizontal)
+    sizes = np.minimum(np.abs(own) / _scatter(own), 2 * _BUSY_SIGMAS)
+    unrest = _mean(sizes.reshape(-1, steps.shape[-1]) ** 2, axis=0)[0] ** (
+        1 / 3
+    )  # the root makes it near normal
+    unrest -= _median(unrest)
+    busy = unrest > _BUSY_SIGMAS * _scatter(unrest)
+    near_busy = np.convolve(busy, np.ones(2 * (width // 2) + 1))[width // 2 :][: len(busy)] > 0
+    quiet = outside & ~near_busy
+    return quiet if quiet.sum() >= max(outside.sum() / 2, _LEAST_QUIET_DAYS) else outside
+
+
+def _split_scatter(deviations: Floats) -> tuple[Floats, Floats]:
+    """Each station's own sigma (3, stations, 1), and the sigma (3,) of what they share."""
+    stations = np.isfinite(deviations).any(axis=-1).sum(axis=-1)[:, None, None]
+    sharing = stations >= _LEAST_SHARING_STATIONS
+    shared = _shared_part(deviations)
+    # A mean of n stations takes 1/n of their own variance with it.
+    own = _scatter(deviations - shared) * np.sqrt(
+        np.where(sharing, stations / np.maximum(stations - 1, 1), 1)
+    )
+    shared_variance = _scatter(shared) ** 2 - _median(own[..., 0] ** 2)[..., None] / np.maximum(stations, 1)
+    return own, np.sqrt(np.where(sharing & (shared_variance > 0), shared_variance, 0)).ravel()
+
+
+def _shared_part(deviations: Floats) -> Floats:
+    """(components, 1, days): the mean over stations, in which no noisy station counts for much."""
+    limit = _BUSY_SIGMAS * _median(_scatter(deviations)[..., 0])[..., None]
+    sharing = np.isfinite(deviations).sum(axis=1, keepdims=True) >= _LEAST_SHARING_STATIONS
+    return np.where(sharing, _mean(np.clip(deviations, -limit, limit), axis=1), 0)
+
+
+def _scatter(deviations: Floats) -> Floats:
+    return np.maximum(_MAD_TO_SIGMA * _median(np.abs(deviations)), 1e-9)
+
+
+def _median(values: Floats) -> Floats:
+    """Along the last axis, which is kept. Unlike np.nanmedian, it is silent about rows that are all NaN."""
+    ordered, count = np.sort(values), np.isfinite(values).sum(axis=-1, keepdims=True)
+    return (
+        np.take_along_axis(ordered, (count - 1) // 2, -1) + np.take_along_axis(ordered, count // 2, -1)
+    ) / 2
+
+
+def _mean(values: Floats, axis: int) -> Floats:
+    count = np.isfinite(values).sum(axis=axis, keepdims=True)
+    return np.nansum(values, axis=axis, keepdims=True) / np.where(count > 0, count, np.nan)
