@@ -33,7 +33,7 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add("--date-order", choices=options.DATE_ORDERS, help="of dates such as 01/02/2010")
     add("--decimal", choices=options.DECIMAL_MARKS, help="the decimal mark")
     add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1252 or cp932")
-    add("--decimal-year", choices=options.YEAR_RULES, help="calendar years, or years of 365.25 days")
+    add("--decimal-year", choices=options.YEAR_RULES, help="the rule behind dates such as 2010.0014")
     for role in options.COLUMN_ROLES:
         add(f"--{role}-column", metavar="COLUMN", help=f"the header or number of the {role} column")
 

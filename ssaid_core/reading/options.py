@@ -9,7 +9,7 @@ from ssaid_core.settings.checks import check_choice
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0}
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DECIMAL_MARKS = ("point", "comma")
-YEAR_RULES = ("calendar", "julian")
+YEAR_RULES = ("calendar", "julian", "365.25")
 COLUMN_ROLES = ("station", "date", "east", "north", "up", "value", "latitude", "longitude")
 
 
@@ -25,7 +25,7 @@ class ReadOptions:
     date_order: str | None = None
     decimal: str | None = None
     encoding: str | None = None
-    decimal_year: str | None = None  # "calendar": of 365 or 366 days; "julian": of 365.25 days from J2000
+    decimal_year: str | None = None
     station_column: str | None = None
     date_column: str | None = None
     east_column: str | None = None

@@ -1,0 +1,72 @@
+"""Nevada Geodetic Laboratory: .tenv3 and .tenv positions, and steps.txt."""
+
+import re
+
+import pandas as pd
+
+from ssaid_core.errors import InputError
+from ssaid_core.reading import dates
+from ssaid_core.reading.content import Content, make_piece, place_of, rows_by_station
+from ssaid_core.reading.document import Document
+from ssaid_core.reading.rows import fixed_rows, tolerate
+
+_STATION_AND_DAY = r"\S+\s+\d\d[A-Za-z]{3}\d\d\s+"
+_ROW = _STATION_AND_DAY + r"\d{4}\.\d+\s+\d{5}\s"
+_TENV3 = {"mjd": 3, "e0": 7, "east": 8, "n0": 9, "north": 10, "u0": 11, "up": 12}
+_PLACE = {"latitude": 20, "longitude": 21}
+_WHOLE_METRES = {"east": "e0", "north": "n0", "up": "u0"}
+_COLUMNS_BY_WIDTH = {
+    16: {"mjd": 3, "east": 6, "north": 7, "up": 8},
+    17: {"mjd": 3, "east": 7, "north": 8, "up": 9},
+    20: _TENV3,
+    23: _TENV3 | _PLACE,
+}
+
+
+def read_positions(document: Document) -> Content | None:
+    header, first = document.find(r"(?i:site\s+YYMMMDD)"), document.find(_ROW)
+    if header is not None:
+        first, columns = header + 1, _named_columns(document.lines[header])
+    elif first is not None:
+        columns = _counted_columns(document.lines[first])
+    else:
+        return None
+    rows = fixed_rows(document, first, {"station": 0} | columns, max(columns.values()) + 2, ["station"])
+    format_name = "NGL tenv3" if "e0" in columns else "NGL tenv"
+    frame = re.search(r"(?i)\.(\w+)\.tenv", document.file_name)
+    pieces = []
+    for station, indices in rows_by_station(rows["station"]):
+        own = rows.iloc[indices]
+        positions = {name: own[name] + own.get(whole, 0.0) for name, whole in _WHOLE_METRES.items()}
+        place = place_of(document, *own[list(_PLACE)].iloc[0]) if "latitude" in own else None
+        facts = {"format": format_name, "place": place, "frame": frame[1].upper() if frame else ""}
+        pieces.append(make_piece(document, station, dates.from_mjd(own["mjd"]), positions, "m", **facts))
+    return Content("series", format_name, pieces)
+
+
+def read_steps(document: Document) -> Content | None:
+    first = document.find(_STATION_AND_DAY + r"(1\s+[A-Za-z]|2(\s+[\d.]+){3}\s+[A-Za-z\d])")
+    if first is None:
+        return None
+    columns = {"station": 0, "date": 1, "code": 2, "reason": 3, "magnitude": 5}
+    rows = fixed_rows(document, first, columns, 4, ["station", "date", "reason", "magnitude"])
+    days = pd.to_datetime(rows["date"], format="%y%b%d", errors="coerce").astype("datetime64[s]")
+    tolerate(document, "dates", days.isna().sum(), len(days), "".join(rows["date"][days.isna()][:1]))
+    earthquakes = "Earthquake M" + rows["magnitude"].astype(str)
+    notes = rows["reason"].str.replace("_", " ").where(rows["code"] == 1, earthquakes)
+    table = pd.DataFrame({"station": rows["station"], "date": days, "note": notes})
+    return Content("offsets", "NGL steps", side_data=table[days.notna()])
+
+
+def _named_columns(header: str) -> dict[str, int]:
+    names = [name.split("(")[0].strip("_").lower() for name in header.split()]
+    if absent := [name for name in _TENV3 if name not in names]:
+        raise InputError(f"It looks like an NGL tenv3 file, but has no column {absent[0]}.")
+    wanted = _TENV3 | _PLACE if set(_PLACE) <= set(names) else _TENV3
+    return {name: names.index(name) for name in wanted}
+
+
+def _counted_columns(row: str) -> dict[str, int]:
+    if (width := len(row.split())) not in _COLUMNS_BY_WIDTH:
+        raise InputError(f"It looks like an NGL file, but has {width} columns, not 16, 17, 20 or 23.")
+    return _COLUMNS_BY_WIDTH[width]

@@ -1,0 +1,140 @@
+"""Slab2 interface depths (Hayes et al. 2018): .xyz, .grd and contours."""
+
+import io
+import re
+from typing import Any
+
+import numpy as np
+
+from ssaid_core.arrays import Floats
+from ssaid_core.errors import InputError
+from ssaid_core.inputs import SlabGrid
+from ssaid_core.reading import limits
+from ssaid_core.reading.content import Content, on_earth
+from ssaid_core.reading.document import Document
+from ssaid_core.reading.rows import NO_ROWS, WHITE_SPACE, as_floats, blocks, tolerate
+
+_HDF5, _CLASSIC_NETCDF = b"\x89HDF", (b"CDF\x01", b"CDF\x02")
+_OTHER_QUANTITIES = {"dip": "dips", "str": "strikes", "thk": "thicknesses", "unc": "uncertainties"}
+_ANGLE = r"-?\d{1,3}(\.\d*)?"
+_POINT = rf"{_ANGLE}[\s,]+{_ANGLE}[\s,]+(?i:nan|[-+.\de]+)\s*"
+_CONTOUR_GRID_DEGREES = 0.05
+_DEEPEST_KM = 1000
+
+
+def read_grid(name: str, data: bytes) -> Content | None:
+    if not data.startswith((_HDF5, *_CLASSIC_NETCDF)):
+        return None
+    _refuse_other_quantities(name)
+    try:
+        title, longitudes, latitudes, depths = _netcdf_arrays(data)
+    except InputError:
+        raise
+    except Exception as error:  # HDF5 and netCDF raise many kinds on damaged bytes
+        raise InputError(f"The grid is damaged, or is not one of x, y and z ({error}).") from error
+    _refuse_other_quantities(title)
+    return _content("Slab2 grd", longitudes, latitudes, depths)
+
+
+def read_text(document: Document) -> Content | None:
+    first = document.find(_POINT + r"(\s\S+\s*)?$")
+    if first is None:
+        return None
+    contours = first > 0 and document.lines[first - 1].startswith(">")
+    preamble = (line for line in document.lines[:first] if line.strip()[:1] not in ("", "#"))
+    if not contours and (any(preamble) or not re.fullmatch(_POINT, document.lines[first].strip())):
+        return None
+    _refuse_other_quantities(document.file_name)
+    document.data = document.data.replace(b">", b"#")
+    separator = "," if "," in document.lines[first] else WHITE_SPACE
+    parts = [
+        np.column_stack([as_floats(block[column]) for column in range(3)])
+        for block in blocks(document, first, range(3), (), separator)
+    ]
+    return points_content(document, *np.concatenate(parts).T, contours=contours)
+
+
+def points_content(document: Document, x: Floats, y: Floats, z: Floats, contours: bool = False) -> Content:
+    """Depths `z` at longitudes `x` and latitudes `y`, which lie on a grid or on contours."""
+    _refuse_other_quantities(document.file_name)
+    if not len(x):
+        raise InputError(NO_ROWS)
+    placed = on_earth(y, x)
+    tolerate(document, "points", int((~placed).sum()), len(x), f"{x[placed.argmin()]}, {y[placed.argmin()]}")
+    x, y, z = x[placed] % 360, y[placed], z[placed]
+    if contours:
+        document.warnings.append("Contours are coarse for a slow slip fault. Prefer the .grd or .xyz file.")
+        return _content("Slab2 contours", *_between_contours(x, y, z))
+    (longitudes, columns), (latitudes, rows) = (np.unique(a.round(6), return_inverse=True) for a in (x, y))
+    if len(longitudes) * len(latitudes) > 20 * len(x):
+        raise InputError("It has three columns of numbers, but they are not depths on a regular grid.")
+    _check_nodes(len(longitudes) * len(latitudes))
+    depths = np.full((len(latitudes), len(longitudes)), np.nan)
+    depths[rows, columns] = z
+    return _content("Slab2 xyz", longitudes, latitudes, depths)
+
+
+def _netcdf_arrays(data: bytes) -> tuple[str, Floats, Floats, Floats]:
+    if data.startswith(_HDF5):
+        import h5py  # slow to import, and seldom needed
+
+        with h5py.File(io.BytesIO(data)) as file:
+            return str(file.attrs.get("title", "")), *_axes_and_depths(file)
+    from scipy.io import netcdf_file
+
+    with netcdf_file(io.BytesIO(data), maskandscale=True) as file:
+        return str(getattr(file, "title", "")), *_axes_and_depths(file.variables)
+
+
+def _axes_and_depths(variables: Any) -> tuple[Floats, Floats, Floats]:
+    arrays = []
+    for names in (("x", "lon", "longitude"), ("y", "lat", "latitude"), ("z", "depth")):
+        variable = variables[next((name for name in names if name in variables), names[0])]
+        _check_nodes(np.prod(variable.shape, dtype=float))
+        with np.errstate(invalid="ignore"):
+            arrays.append(np.ma.filled(np.ma.asarray(variable[:]).astype(float), np.nan))
+    return arrays[0], arrays[1], arrays[2]
+
+
+def _between_contours(x: Floats, y: Floats, z: Floats) -> tuple[Floats, Floats, Floats]:
+    from scipy.interpolate import griddata
+    from scipy.spatial import QhullError
+
+    step = _CONTOUR_GRID_DEGREES
+    longitudes, latitudes = (np.arange(np.floor(a.min() / step), a.max() / step + 1) * step for a in (x, y))
+    _check_nodes(len(longitudes) * len(latitudes))
+    if len(np.unique(z[np.isfinite(z)])) < 2:
+        raise InputError("One contour does not make a surface.")
+    try:
+        return longitudes, latitudes, griddata((x, y), z, tuple(np.meshgrid(longitudes, latitudes)))
+    except (QhullError, ValueError) as error:
+        raise InputError("Its contours do not span a surface.") from error
+
+
+def _content(format_name: str, longitudes: Floats, latitudes: Floats, depths: Floats) -> Content:
+    is_grid = longitudes.ndim == latitudes.ndim == 1 and depths.shape == (len(latitudes), len(longitudes))
+    if (
+        not is_grid
+        or min(depths.shape) < 2
+        or not on_earth(np.abs(latitudes).max(), np.abs(longitudes).max())
+    ):
+        raise InputError("It is not a grid of at least 2 by 2 longitudes and latitudes.")
+    if not (known := depths[np.isfinite(depths)]).size:
+        raise InputError("The grid holds no depths.")
+    if np.abs(known).max() > _DEEPEST_KM:
+        raise InputError(f"Depths must be in km, but the grid reaches {np.abs(known).max():g}.")
+    longitudes, columns = np.unique(longitudes % 360, return_index=True)
+    latitudes, rows = np.unique(latitudes, return_index=True)
+    depth_km = depths[np.ix_(rows, columns)] * (-1 if np.median(known) < 0 else 1)
+    return Content("slab", format_name, side_data=SlabGrid(longitudes, latitudes, depth_km))
+
+
+def _refuse_other_quantities(name: str) -> None:
+    """Only the name tells Slab2's grids apart."""
+    if match := re.search(rf"_({'|'.join(_OTHER_QUANTITIES)})[_.]", name.split("/")[-1].lower()):
+        raise InputError(f"It holds the slab's {_OTHER_QUANTITIES[match[1]]}. Use the file of depths, _dep_.")
+
+
+def _check_nodes(count: float) -> None:
+    if count > limits.MOST_GRID_NODES:
+        raise InputError(f"The grid has more than {limits.MOST_GRID_NODES:,} nodes, which is the limit.")

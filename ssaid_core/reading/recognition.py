@@ -1,0 +1,74 @@
+"""Recognises one file by its content and reads it."""
+
+from dataclasses import dataclass
+
+from ssaid_core.errors import InputError
+from ssaid_core.inputs import FileReport
+from ssaid_core.reading.archives import Member
+from ssaid_core.reading.content import Content
+from ssaid_core.reading.document import Document
+from ssaid_core.reading.formats import gsi, hector, ide, jpl, ngl, panga, pbo, slab2, sopac
+from ssaid_core.reading.limits import OverLimit
+from ssaid_core.reading.options import Doubt
+from ssaid_core.reading.sources import Source
+from ssaid_core.reading.tables import kinds, series, side_tables
+from ssaid_core.reading.tables.table import Table
+
+_FORMAT_READERS = (
+    pbo.read,
+    gsi.read,
+    ngl.read_positions,
+    ngl.read_steps,
+    jpl.read_series,
+    jpl.read_component,
+    panga.read,
+    sopac.read,
+    hector.read,
+    ide.read,
+    slab2.read_text,
+)
+_TABLE_READERS = {
+    "series": series.read_series,
+    "stations": side_tables.read_stations,
+    "offsets": side_tables.read_offsets,
+    "tremor": side_tables.read_tremor,
+    "catalogue": side_tables.read_catalogue,
+    "slab": side_tables.read_slab,
+}
+_MOST_WARNINGS = 5
+
+
+@dataclass(frozen=True)
+class Outcome:
+    report: FileReport
+    content: Content | None = None
+    simulated: bool = False
+
+
+def read_member(member: Member, source: Source) -> Outcome:
+    """A file that cannot be used is reported, not raised."""
+    try:
+        content, warnings, simulated = _read(member, source)
+        if source.kind not in (None, content.kind):
+            raise InputError(f"It holds {content.kind} ({content.format}), not {source.kind}.")
+    except OverLimit:
+        raise
+    except InputError as error:
+        doubts = error.options if isinstance(error, Doubt) else ()
+        return Outcome(FileReport(member.name, "skipped", "", str(error), member.sha256, doubts))
+    message = " ".join(list(dict.fromkeys(warnings))[:_MOST_WARNINGS])
+    report = FileReport(member.name, content.kind, content.format, message, member.sha256)
+    return Outcome(report, content, simulated)
+
+
+def _read(member: Member, source: Source) -> tuple[Content, list[str], bool]:
+    if member.problem:
+        raise InputError(member.problem)
+    if grid := slab2.read_grid(member.name, member.data):
+        return grid, [], False
+    document = Document(member.name, member.data, source.options)
+    content = next(filter(None, (read(document) for read in _FORMAT_READERS)), None)
+    if content is None:
+        table = Table(document)
+        content = _TABLE_READERS[kinds.settle(table, source.kind)](table)
+    return content, document.warnings, document.simulated

@@ -1,0 +1,111 @@
+"""Parses the rows of a text file with pandas' C parser, a block at a time."""
+
+import io
+import re
+from collections.abc import Collection, Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ssaid_core.errors import InputError
+from ssaid_core.reading.document import Document
+
+WHITE_SPACE = " "
+NO_ROWS = "It has a header but no rows of data."
+
+_BLOCK_BYTES = 2**23
+_COMMENT = re.compile(rb'(?m)^[ \t"]*[#*].*')
+_MISSING = ["", "NaN", "nan", "NAN", "NA", "N/A", "n/a", "na", "#N/A", "None", "null", "NULL", "-", "--"]
+
+
+def blocks(
+    document: Document,
+    first_line: int,
+    columns: Collection[int],
+    text_columns: Collection[int],
+    separator: str = WHITE_SPACE,
+    decimal_mark: str = ".",
+    header_line: str = "",
+) -> Iterator[pd.DataFrame]:
+    """The chosen columns, labelled by index. Rows may be ragged. Comments and repeated headers are dropped."""
+    # With a header of our own, pandas pads short rows whatever the first row's length.
+    header = (separator.join(map(str, range(max(columns) + 1))) + "\n").encode()
+    for block in _cut_at_line_ends(document.data, document.offset_of(first_line)):
+        if b"#" in block or b"*" in block:
+            block = _COMMENT.sub(b"", block)
+        if header_line:
+            block = block.replace(header_line.encode() + b"\n", b"\n")
+        try:
+            table = pd.read_csv(
+                io.BytesIO(header + block),
+                sep=r"\s+" if separator == WHITE_SPACE else separator,
+                usecols=sorted(columns),
+                index_col=False,
+                dtype={str(column): object for column in text_columns},
+                na_values={str(column): _MISSING for column in columns if column not in text_columns},
+                keep_default_na=False,
+                skipinitialspace=True,
+                decimal=decimal_mark,
+                low_memory=False,
+            )
+        except (ValueError, OverflowError) as error:
+            cause = "a quotation mark is never closed" if "inside string" in str(error) else error
+            raise InputError(f"Its rows cannot be split into columns: {cause}.") from error
+        yield table.rename(columns=int)
+
+
+def fixed_rows(
+    document: Document, first_line: int, columns: Mapping[str, int], width: int, text: Collection[str] = ()
+) -> pd.DataFrame:
+    """Named columns of a white-space format. Rows narrower than `width`, or not numbers, are left out."""
+    text_columns = {columns[name] for name in text}
+    parts = list(blocks(document, first_line, {*columns.values(), width - 1}, text_columns))
+    if not any(len(part) for part in parts):
+        raise InputError(NO_ROWS)
+    cells = parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
+    whole = (cells[width - 1].notna() & cells[width - 1].ne("")).to_numpy(copy=True)
+    found = {}
+    for name, column in columns.items():
+        found[name] = cells[column].to_numpy() if name in text else as_floats(cells[column])
+        if name not in text:
+            whole &= ~np.isnan(found[name])
+    tolerate(document, "rows", (~whole).sum(), len(whole), _example(cells[~whole]))
+    return pd.DataFrame({name: values[whole] for name, values in found.items()})
+
+
+def as_floats(cells: pd.Series) -> np.ndarray:
+    """NaN for whatever is not a number of a size that a position or a date can have."""
+    if cells.dtype.kind not in "iuf":
+        cells = pd.to_numeric(cells.astype(str).str.slice(0, 40), errors="coerce")
+    values = cells.to_numpy(float)
+    return np.where(np.abs(values) < 1e12, values, np.nan)
+
+
+def distinct_text(cells: ArrayLike) -> tuple[np.ndarray, pd.Series]:
+    """Each cell's index into the distinct texts, and those texts, trimmed. They are far fewer than cells."""
+    codes, texts = pd.factorize(np.asarray(cells, dtype=object), use_na_sentinel=False)
+    return codes, pd.Series(
+        [" ".join(text.split()) if isinstance(text, str) else "" for text in texts], dtype=str
+    )
+
+
+def tolerate(document: Document, what: str, unreadable: int, total: int, example: str) -> None:
+    """A few unreadable cells are a warning. More mean that the file is not understood."""
+    if not unreadable:
+        return
+    problem = f"{unreadable} of {total} {what} cannot be read, such as {example[:60]!r}"
+    if unreadable > max(3, total / 50) or unreadable == total:
+        raise InputError(f"{problem}.")
+    document.warnings.append(f"{problem}; left out.")
+
+
+def _example(cells: pd.DataFrame) -> str:
+    return " ".join(map(str, cells.iloc[0].dropna())) if len(cells) else ""
+
+
+def _cut_at_line_ends(data: bytes, start: int) -> Iterator[bytes]:
+    while start < len(data):
+        stop = data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(data)
+        yield data[start:stop]
+        start = stop

@@ -1,0 +1,1 @@
+"""Tables from spreadsheets and scripts, whose layout has to be worked out."""
