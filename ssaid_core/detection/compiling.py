@@ -8,8 +8,14 @@ from collections.abc import Callable
 from typing import Any
 
 from numba import njit
+from numba.extending import register_jitable
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"contract"},  # fused multiply-add, and no other liberty
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -18,5 +24,5 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def step(function: Callable[..., Any]) -> Callable[..., Any]:
-    """For a function that only kernels may call. It is cached as part of them."""
-    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    """For a function that kernels call. It is inlined into them, and cached with them."""
+    return register_jitable(forceinline=True, **_OPTIONS)(function)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssaid_core.arrays import Floats, Integers
-from ssaid_core.detection.groups import Groups
+from ssaid_core.detection.groups import Verdicts
 from ssaid_core.detection.result import Detection
 from ssaid_core.detection.support import support_and_interval
 from ssaid_core.settings.detection import DetectionSettings
@@ -48,9 +48,9 @@ class Grid:
                 batches += [Batch(row, columns[at : at + size]) for at in range(0, columns.size, size)]
         return batches
 
-    def record(self, batch: Batch, groups: Groups) -> None:
+    def record(self, batch: Batch, verdicts: Verdicts) -> None:
         for name, cells in self._cells.items():
-            cells[batch] = getattr(groups, name)
+            cells[batch] = getattr(verdicts, name)
         self._finished[batch] = True
 
     def detection(self, change_points: Integers, day_votes: Floats) -> Detection:

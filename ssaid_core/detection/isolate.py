@@ -1,17 +1,26 @@
 """Isolate-Detect for a continuous piecewise-linear signal (Anastasiou and Fryzlewicz, 2022)."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ssaid_core.arrays import Floats, Integers
 from ssaid_core.detection.compiling import kernel
-from ssaid_core.detection.selection import select_by_sic
-from ssaid_core.detection.series import as_series, is_straight, ramp_sums, standardised
-from ssaid_core.detection.threshold import threshold_knots
+from ssaid_core.detection.contrast import ramp_sums
+from ssaid_core.detection.selection import empty_path, select_by_sic
+from ssaid_core.detection.series import as_series, is_straight, standardised
+from ssaid_core.detection.threshold import (
+    SELECTION_CONSTANT,
+    SELECTION_STRIDE,
+    threshold_knots,
+    threshold_per_deviation,
+)
 
-_CROWDED = 100  # with this many points the threshold pass is the answer
+_FIRST_CONSTANT, _FIRST_STRIDE = 1.4, 3
+_CROWDED = 100  # with this many points, the first pass is the answer
+_LEAST_DEVIATION = 1e-7  # a series without noise would otherwise fire on rounding errors
+
+_threshold_knots = kernel(threshold_knots)
+_select_by_sic = kernel(select_by_sic)
 
 
 def isolate_detect(values: ArrayLike) -> Integers:
@@ -19,29 +28,21 @@ def isolate_detect(values: ArrayLike) -> Integers:
     series = as_series(values)
     if series.size < 4 or is_straight(series):
         return np.empty(0, dtype=np.int64)
-    points = threshold_pass(series, 1.4, 3)
+    series = standardised(series)
+    points = threshold_pass(series, _FIRST_CONSTANT, _FIRST_STRIDE)
     if points.size >= _CROWDED:
         return points
-    knots = np.concatenate([[0], threshold_pass(series, 1.25, 10), [series.size - 1]])
-    series = standardised(series)
-    chosen = np.empty(knots.size, dtype=np.int64)
-    work = np.empty((3, knots.size))
-    return chosen[: _select(ramp_sums(series), (series**2).sum(), knots, work, chosen)]
+    points = threshold_pass(series, SELECTION_CONSTANT, SELECTION_STRIDE)
+    path = empty_path(series.size)
+    path.knots[: points.size + 2] = 0, *points, series.size - 1
+    return points[: _select_by_sic(ramp_sums(series), (series**2).sum(), path, points.size + 2, points)]
 
 
 def threshold_pass(series: Floats, constant: float, stride: int) -> Integers:
-    series = standardised(series)
+    """The points found in a standardised series, by intervals that grow `stride` days (at most 10) a time."""
     bends = np.diff(series, 2)
-    sigma = 1.4826 * float(np.median(np.abs(bends - np.median(bends)))) / math.sqrt(6)
-    knots = np.empty(series.size, dtype=np.int64)
-    return knots[1 : _threshold(ramp_sums(series), max(sigma, 1e-7), constant, stride, knots) - 1]
-
-
-@kernel
-def _threshold(sums: Floats, sigma: float, constant: float, stride: int, knots: Integers) -> int:
-    return threshold_knots(sums, sigma, constant, stride, knots)
-
-
-@kernel
-def _select(sums: Floats, squares: float, knots: Integers, work: Floats, chosen: Integers) -> int:
-    return select_by_sic(sums, squares, knots, knots.size, work, chosen)
+    deviation = max(np.median(np.abs(bends - np.median(bends))), _LEAST_DEVIATION)
+    threshold = deviation * threshold_per_deviation(constant, series.size)
+    sums, knots = ramp_sums(series), np.empty(series.size, dtype=np.int64)
+    size = _threshold_knots(sums, sums.astype(np.float32), np.abs(series).max(), threshold, stride, knots)
+    return knots[1 : size - 1]

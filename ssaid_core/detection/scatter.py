@@ -1,35 +1,59 @@
-"""A member's noise level: 1.4826 MAD(second differences) / sqrt 6."""
+"""A member's scatter: the MAD of its second differences, with medians found by counting."""
 
-import math
+import numpy as np
 
 from ssaid_core.arrays import Floats
 from ssaid_core.detection.compiling import step
+from ssaid_core.detection.lanes import WIDTH, filled, if_less, largest, load, magnitude, smallest, store
+from ssaid_core.detection.result import Singles
+
+_BLOCK = 4 * WIDTH  # what the compiler's counting loop takes at once
+
+
+def padded_bends(series: Floats) -> Singles:
+    """Second differences along the last axis, then infinities, which no count or median notices."""
+    size = series.shape[-1] - 2
+    bends = np.full((*series.shape[:-1], size + -size % _BLOCK), np.inf, np.float32)
+    bends[..., :size] = np.diff(series, 2)
+    return bends
 
 
 @step
-def _median(values: Floats, low: float, high: float) -> float:
-    rank = values.size // 2
-    for _ in range(60):
-        middle = (low + high) / 2
-        below = 0
+def median_deviation(bends: Singles, size: int, guess: float) -> float:
+    """The MAD of `bends[:size]`, which it overwrites. A good `guess` (above 0) only makes it quicker."""
+    # The gaps between neighbouring values, about each median, of a normal sample with that MAD.
+    centre = _median(bends, size, 0.0, 3.7 * guess / size)
+    for at in range(0, bends.size, WIDTH):
+        store(bends, at, magnitude(load(bends, at) - centre))
+    return _median(bends, size, guess, 2.3 * guess / size)
+
+
+@step
+def _median(values: Singles, size: int, guess: float, gap: float) -> float:
+    """Move a pivot until half the values lie below it; its two neighbours then give the median."""
+    half = size // 2
+    low, high, pivot = np.float32(-np.inf), np.float32(np.inf), np.float32(guess)
+    while True:
+        below = np.int32(0)
         for i in range(values.size):
-            below += values[i] < middle
-        if below == rank:
+            below = np.int32(below + (values[i] < pivot))
+        if half <= below <= size - half:
             break
-        if below < rank:
-            low = middle
-        else:
-            high = middle
-    under, over = -math.inf, math.inf
-    for i in range(values.size):
-        under = max(under, values[i] if values[i] < middle else -math.inf)
-        over = min(over, values[i] if values[i] >= middle else math.inf)
-    return over if values.size % 2 else (under + over) / 2
-
-
-@step
-def noise_sigma(bends: Floats, level: float) -> float:
-    centre = _median(bends, -1 - level, 1 + level)
-    for i in range(bends.size):
-        bends[i] = abs(bends[i] - centre)
-    return 1.4826 * _median(bends, 0.0, 8 + 8 * level) / math.sqrt(6)
+        low, high = (pivot, high) if below < half else (low, pivot)
+        pivot = np.float32(pivot + (size / 2 - below) * gap)
+        gap *= 1.15  # so that a poor guess or a hole in the values costs few steps
+        if not low < pivot < high:
+            pivot = np.float32((low + high) / 2)
+            if high - low == np.inf:
+                pivot = low if below < half else high
+            elif not low < pivot < high:
+                return low  # equal values straddle the middle
+    over = filled(values, np.inf)
+    under = filled(values, -np.inf)
+    for block in range(values.size // WIDTH):
+        lanes = load(values, block * WIDTH)
+        lower, upper = if_less(lanes, pivot, lanes, -np.inf), if_less(lanes, pivot, np.inf, lanes)
+        under, over = if_less(lower, under, under, lower), if_less(over, upper, over, upper)
+    if size % 2:
+        return smallest(over) if below == half else largest(under)
+    return (np.float64(smallest(over)) + largest(under)) / 2

@@ -26,9 +26,10 @@ def as_series(values: ArrayLike) -> Floats:
 
 
 def detrended(series: Floats) -> Floats:
-    days = np.arange(series.size) - (series.size - 1) / 2
-    centred = series - series.mean()
-    return centred - days * ((days * centred).sum() / (days * days).sum())
+    """Less the least-squares line, along the last axis."""
+    days = np.arange(series.shape[-1]) - (series.shape[-1] - 1) / 2
+    centred = series - series.mean(axis=-1, keepdims=True)
+    return centred - days * ((days * centred).sum(axis=-1, keepdims=True) / (days * days).sum())
 
 
 def is_straight(series: Floats) -> bool:
@@ -40,13 +41,3 @@ def standardised(series: Floats) -> Floats:
     residuals = detrended(series)
     residuals /= np.abs(residuals).max()  # so that squares neither overflow nor vanish
     return residuals / residuals.std(ddof=1)
-
-
-def ramp_sums(series: Floats) -> Floats:
-    """For each day b from 0 to T, the sum of (b - t) x[t] over t < b, along the last axis.
-
-    Every contrast and every fit is a few differences of these.
-    """
-    sums = np.zeros((*series.shape[:-1], series.shape[-1] + 1))
-    sums[..., 1:] = series.cumsum(axis=-1).cumsum(axis=-1)
-    return sums

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from ssaid_core.arrays import Floats
 from ssaid_core.detection.grid import Batch, Grid
-from ssaid_core.detection.groups import Groups, Terms, run_groups
+from ssaid_core.detection.groups import Verdicts, judge
+from ssaid_core.detection.members import Ensemble, Members
 from ssaid_core.detection.result import Detection
 from ssaid_core.detection.series import as_series, is_straight, standardised
 from ssaid_core.detection.ssa import reconstructions
@@ -21,6 +22,8 @@ from ssaid_core.settings.checks import check_whole
 from ssaid_core.settings.detection import DetectionSettings, shortest_series_days
 
 _PROGRESS_SECONDS = 0.15
+
+Outcome = tuple[Members, Verdicts]
 
 
 def detect(
@@ -48,19 +51,20 @@ def detect(
         check_whole("The number of threads", threads, 1, 4096)
     series = _usable(values, M)
     grid = Grid(settings)
-    signals = Terms(reconstructions(series, M)[grid.components - 1])
-    noises = Terms(np.random.default_rng(seed).standard_normal((Q, series.size)))
+    noises = np.random.default_rng(seed).standard_normal((Q, series.size))
+    ensemble = Ensemble(reconstructions(series, M)[grid.components - 1], noises)
     tally = PaperVote(series, grid.components.size)
 
-    def run(batch: Batch) -> Groups:
-        return run_groups(signals, batch.row, noises, grid.noise_levels[batch.columns] / 100)
+    def run(batch: Batch) -> Outcome:
+        members = ensemble.run(batch.row, grid.noise_levels[batch.columns] / 100)
+        return members, judge(members, series.size)
 
     batches = grid.batches(series.size)
     report_at = 0.0
     with closing(_in_threads(run, batches, threads or _cores())) as results:
-        for batch, groups in zip(batches, results, strict=True):
-            grid.record(batch, groups)
-            tally.add(batch.row, groups)
+        for batch, (members, verdicts) in zip(batches, results, strict=True):
+            grid.record(batch, verdicts)
+            tally.add(batch.row, members, verdicts)
             if progress is not None and time.monotonic() >= report_at:
                 progress(grid.detection(tally.change_points(), tally.day_votes()))
                 report_at = time.monotonic() + _PROGRESS_SECONDS
@@ -86,8 +90,8 @@ def _cores() -> int:
 
 
 def _in_threads(
-    run: Callable[[Batch], Groups], batches: list[Batch], threads: int
-) -> Generator[Groups, None, None]:
+    run: Callable[[Batch], Outcome], batches: list[Batch], threads: int
+) -> Generator[Outcome, None, None]:
     if threads == 1:
         yield from map(run, batches)
         return

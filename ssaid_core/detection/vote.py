@@ -3,7 +3,9 @@
 import numpy as np
 
 from ssaid_core.arrays import Floats, Integers
-from ssaid_core.detection.groups import Groups
+from ssaid_core.detection.compiling import kernel
+from ssaid_core.detection.groups import Verdicts
+from ssaid_core.detection.members import Members
 from ssaid_core.detection.piecewise import sic
 
 
@@ -16,22 +18,16 @@ class PaperVote:
         # For each count, the votes by column and day.
         self._columns: dict[int, Integers] = {}
 
-    def add(self, row: int, groups: Groups) -> None:
-        if not groups.in_snl.any():
-            return
+    def add(self, row: int, members: Members, verdicts: Verdicts) -> None:
         days = self._series.size
-        sizes = np.maximum(groups.member_counts, 0)
-        firsts = (sizes.cumsum() - sizes.ravel()).reshape(sizes.shape)[groups.in_snl].ravel()
-        counts = sizes[groups.in_snl].ravel()
+        counts = members.counts[verdicts.in_snl].ravel()
+        firsts = members.first_points()[verdicts.in_snl].ravel()
         voters = np.bincount(counts, minlength=days)
         self._voters[row] += voters
         for count in np.flatnonzero(voters).tolist():
-            columns = np.arange(count)
             if count not in self._columns:
                 self._columns[count] = np.zeros((count, days), dtype=np.int64)
-            np.add.at(
-                self._columns[count], (columns, groups.points[firsts[counts == count, None] + columns]), 1
-            )
+            _tally(firsts[counts == count], members.points, self._columns[count])
 
     def day_votes(self) -> Floats:
         votes = sum((columns.sum(axis=0) for columns in self._columns.values()), np.zeros(self._series.size))
@@ -46,3 +42,10 @@ class PaperVote:
         means = (columns * np.arange(self._series.size)).sum(axis=1) / columns.sum(axis=1)
         candidates = np.unique(columns.argmax(axis=1)), np.unique(np.rint(means).astype(np.int64))
         return min(candidates, key=lambda points: sic(self._series, points))
+
+
+@kernel
+def _tally(firsts: Integers, points: Integers, columns: Integers) -> None:
+    for first in firsts:
+        for column in range(columns.shape[0]):
+            columns[column, points[first + column]] += 1
