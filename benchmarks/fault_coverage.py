@@ -97,7 +97,7 @@ def summary(table):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--networks", type=int, default=70, help="for each magnitude; three faults in each")
+    parser.add_argument("--networks", type=int, default=50, help="for each magnitude; three faults in each")
     parser.add_argument("--magnitudes", type=float, nargs="+", default=[6.0, 6.3, 6.6])
     parser.add_argument("--first-seed", type=int, default=1000)
     arguments = parser.parse_args()

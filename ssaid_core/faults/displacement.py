@@ -53,6 +53,8 @@ def measure_displacements(
     days = positions_mm.shape[1]
     if not 0 <= start < end < days:
         raise InputError(f"An event must end after it starts, within the {days} days of its window.")
+    if not len(names):
+        return Displacements((), np.empty(0), np.empty(0), np.empty((0, 3)), np.empty((0, 3)))
     steps, white_variance = _steps(np.moveaxis(positions_mm, 2, 0), end - start, averaging_days)
     quiet = _quiet_days(steps, start, end - start, averaging_days)
     if quiet.sum() < _LEAST_QUIET_DAYS:

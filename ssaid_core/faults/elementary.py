@@ -1,7 +1,7 @@
 """A logarithm and an arctangent in plain arithmetic.
 
 A loop that calls the C library's cannot be vectorised, and those calls are most of the cost of Okada's
-formulas. These serve finite arguments only, and are good to about 1e-12.
+formulas. These serve finite arguments only, and are good to about 1e-11.
 """
 
 import math

@@ -8,10 +8,10 @@ import numpy as np
 from ssaid_core.arrays import Floats
 from ssaid_core.faults.displacement import Displacements
 from ssaid_core.faults.rectangle import Fault
-from ssaid_core.geography import wrap_longitude
 
 PARAMETERS = (*(field.name for field in fields(Fault)), "slip_azimuth", "mw")
 _QUANTILES = {"median": 0.5, "low": 0.025, "high": 0.975}
+_VAGUE_AZIMUTH_SPAN = 180.0
 _VERDICTS = ("variance_reduction", "r_hat", "effective_samples", "converged", "on_bound", "stations", "note")
 FAULT_COLUMNS = (
     *PARAMETERS,
@@ -25,7 +25,7 @@ FAULT_COLUMNS = (
 class FaultEstimate:
     """Angles and longitudes in `samples` run on from the best fault's, so an interval may pass 360 or 180."""
 
-    fault: Fault  # the best: the peak of the posterior
+    fault: Fault  # the best: the most probable of those near the middle of the posterior
     samples: Floats  # (chains, draws, PARAMETERS)
     displacements: Displacements  # of the stations that were used
     modelled_mm: Floats
@@ -62,6 +62,9 @@ class FaultEstimate:
                 f"Did not converge (R-hat {self.r_hat:.2f}, {self.effective_samples:.0f} effective samples), "
                 "so the intervals are unreliable."
             )
+        azimuths = self.samples[..., PARAMETERS.index("slip_azimuth")]
+        if np.ptp(np.quantile(azimuths, list(_QUANTILES.values()))) > _VAGUE_AZIMUTH_SPAN:
+            notes.append("The displacements are too weak to show which way it slipped.")
         if self.on_bound:
             notes.append(f"Sits on a bound ({', '.join(self.on_bound)}), which shapes the result.")
         return " ".join(notes)
@@ -95,12 +98,3 @@ class FaultEstimate:
             "modelled_mm": self.modelled_mm,
             "sigma_mm": self.sigma_mm,
         }
-
-
-def unwrap_about(samples: Floats, fault: Fault) -> Floats:
-    """The same samples, with longitudes and azimuths within half a turn of the fault's."""
-    unwrapped = samples.copy()
-    for name in ("longitude", "strike", "slip_azimuth"):
-        column = PARAMETERS.index(name)
-        unwrapped[..., column] = wrap_longitude(samples[..., column], centre=getattr(fault, name))
-    return unwrapped

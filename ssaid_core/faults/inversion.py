@@ -10,7 +10,7 @@ from ssaid_core.faults.bounds import bounds_pressed
 from ssaid_core.faults.chains import Chains
 from ssaid_core.faults.convergence import convergence, has_converged
 from ssaid_core.faults.displacement import Displacements
-from ssaid_core.faults.estimate import FaultEstimate, unwrap_about
+from ssaid_core.faults.estimate import FaultEstimate
 from ssaid_core.faults.interface import Interface
 from ssaid_core.faults.okada import surface_displacement_mm
 from ssaid_core.faults.posterior import (
@@ -22,8 +22,8 @@ from ssaid_core.faults.posterior import (
     with_misfit_of,
     with_rakes_around,
 )
-from ssaid_core.faults.rectangle import Fault, azimuth_of_slip, moment_magnitude
-from ssaid_core.faults.walk import EAST, LOG_LENGTH, NORTH, OFF_DEPTH, RAKE, Posterior
+from ssaid_core.faults.readout import read_out
+from ssaid_core.faults.walk import OFF_DEPTH, RAKE, Posterior
 from ssaid_core.geography import LocalFrame, wrap_longitude
 from ssaid_core.settings.faults import FaultSettings
 from ssaid_core.settings.regions import Region
@@ -54,13 +54,8 @@ def invert_fault(
     if rake_is_free(settings):
         starts[:, RAKE] = wrap_longitude(starts[:, RAKE], centre=starts[0, RAKE])
         posterior = with_rakes_around(posterior, starts[0, RAKE])
-    peak, states = _second_stage(posterior, starts, random)
-    if rake_is_free(settings):
-        whole_turns = peak[RAKE] - wrap_longitude(peak[RAKE])
-        peak[RAKE] -= whole_turns
-        states[..., RAKE] -= whole_turns
-    fault = Fault(*_parameters(peak, frame, interface)[:_ALL_NINE].tolist())
-    samples = unwrap_about(_parameters(states, frame, interface), fault)
+    walked = _second_stage(posterior, starts, random)
+    fault, samples = read_out(*walked, frame, interface, rake_is_free(settings))
     r_hat, effective_samples = convergence(samples)
     return FaultEstimate(
         fault,
@@ -111,8 +106,10 @@ def _explore(
     return chain.climb(chain.states[0], steps)
 
 
-def _second_stage(posterior: Posterior, starts: Floats, random: np.random.Generator) -> tuple[Floats, Floats]:
-    """The peak of the posterior on the interface, and states (chains, draws, parts) drawn from it."""
+def _second_stage(
+    posterior: Posterior, starts: Floats, random: np.random.Generator
+) -> tuple[Floats, Floats, Floats]:
+    """The peak on the interface, then states (chains, draws, parts) and their log densities."""
     chains = Chains(posterior, starts, _SIX_ON_INTERFACE, random)
     chains.burn_in(rounds=14, steps=400)
     states, densities = chains.sample(_DRAWS, _THINNING)
@@ -122,18 +119,7 @@ def _second_stage(posterior: Posterior, starts: Floats, random: np.random.Genera
         if has_converged(1 + _MARGIN * (r_hat - 1), effective_samples / _MARGIN):
             break
         more_states, more_densities = chains.sample(_DRAWS, _THINNING * 2**doubling)
-        states, densities = (
-            np.hstack([states, more_states])[:, 1::2],
-            np.hstack([densities, more_densities])[:, 1::2],
-        )
+        states = np.hstack([states, more_states])[:, 1::2]
+        densities = np.hstack([densities, more_densities])[:, 1::2]
     highest = states[np.unravel_index(densities.argmax(), densities.shape)]
-    return chains.climb(highest, steps=2000)[0].copy(), states
-
-
-def _parameters(states: Floats, frame: LocalFrame, interface: Interface) -> Floats:
-    """The estimate's PARAMETERS, along the last axis, for states on the interface."""
-    place = frame.to_degrees(states[..., EAST], states[..., NORTH])
-    sizes = np.exp(np.moveaxis(states[..., LOG_LENGTH:RAKE], -1, 0))
-    angles = interface.strike(*place), interface.dip(*place), states[..., RAKE]
-    derived = azimuth_of_slip(*angles), moment_magnitude(*sizes)
-    return np.stack([*place, interface.depth_km(*place), *sizes[:2], *angles, sizes[2], *derived], axis=-1)
+    return chains.climb(highest, steps=2000)[0], states, densities
