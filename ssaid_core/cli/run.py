@@ -1,0 +1,150 @@
+"""`ssaid run`: from station files to a run folder."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+from ssaid_core.cli.input_arguments import add_input_arguments, read_from_arguments
+from ssaid_core.errors import InputError
+from ssaid_core.inputs import Inputs
+from ssaid_core.runs import summary
+from ssaid_core.runs.folder import Run
+from ssaid_core.runs.input_store import StoredInputs
+from ssaid_core.runs.manifest import is_run_folder
+from ssaid_core.runs.pipeline import run_network
+from ssaid_core.runs.progress import Progress
+from ssaid_core.settings.options import GROUPS, OPTIONS, Option, settings_with
+
+_MOST_LINES = 12
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    parser.add_argument(
+        "--out", required=True, metavar="DIR", help="the run folder; an unfinished run carries on"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="replace a different run in that folder")
+    parser.add_argument("--threads", type=int, metavar="N", help="by default one for each core")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+    for title, options in GROUPS.items():
+        group = parser.add_argument_group(title.lower())
+        for option in options:
+            group.add_argument(option.flag, dest=option.name, default=argparse.SUPPRESS, **_parsing(option))
+    group.add_argument(
+        "--no-faults", dest="faults.targets", action="store_const", const="none", default=argparse.SUPPRESS,
+        help="The same as --faults none.",
+    )  # fmt: skip
+
+
+def _parsing(option: Option) -> dict[str, Any]:
+    described = option.help.replace("%", "%%")
+    if option.kind is bool and option.flag.startswith("--no-"):
+        return {"action": "store_false", "help": f"Do not {option.label.lower()}. {described}"}
+    if option.kind is bool:
+        return {"action": "store_true", "help": described}
+    if option.kind is list:
+        return {"action": "extend", "type": _comma_separated, "metavar": "A,B", "help": described}
+    if isinstance(option.kind, tuple):
+        return {"choices": option.kind, "help": described}
+    return {"type": option.kind, "metavar": "DATE" if option.kind is str else "N", "help": described}
+
+
+def _comma_separated(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",") if item.strip()]
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    settings = settings_with({name: value for name, value in vars(arguments).items() if name in OPTIONS})
+    inputs = _inputs(arguments)
+    bars = _Bars()
+    try:
+        run = run_network(
+            inputs,
+            arguments.out,
+            settings,
+            threads=arguments.threads,
+            scheduler=arguments.scheduler,
+            overwrite=arguments.overwrite,
+            progress=bars.show,
+        )
+    finally:
+        bars.close()
+    _tell(run)
+    print(_event_table(run))
+
+
+def _inputs(arguments: argparse.Namespace) -> Inputs:
+    runs = [
+        Path(path) for path in arguments.inputs if is_run_folder(Path(path)) and Path(path, "inputs").is_dir()
+    ]
+    if not runs:
+        return read_from_arguments(arguments)
+    side_files = (
+        getattr(arguments, name) for name in ("stations", "offsets", "interface", "tremor", "catalogue")
+    )
+    if len(arguments.inputs) > 1 or any(side_files):
+        raise InputError(
+            f"{runs[0]} is a run folder, which brings all its inputs. Give no other file with it."
+        )
+    return StoredInputs(runs[0] / "inputs").load()
+
+
+class _Bars:
+    """One progress bar for each stage."""
+
+    def __init__(self) -> None:
+        self._stage, self._bar = "", None
+
+    def show(self, progress: Progress) -> None:
+        if progress.stage == "cleaning" or progress.total == 0:
+            return
+        if self._bar is None or progress.stage != self._stage:
+            self.close()
+            self._stage = progress.stage
+            interval_s = 0.2 if sys.stderr.isatty() else 5
+            self._bar = tqdm(desc=progress.stage, total=progress.total, unit="", mininterval=interval_s)
+        self._bar.update(progress.done - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
+def _tell(run: Run) -> None:
+    lines = [
+        f"{row.station} sat out {row.start:%Y-%m-%d} to {row.end:%Y-%m-%d}: {row.skipped}."
+        for row in run.windows[~run.windows.skipped.isin(["", "no data"])].itertuples()
+    ]
+    if absent := [name for name, why in run.windows.groupby("station").skipped if (why == "no data").all()]:
+        lines.insert(0, f"No data between these dates at {', '.join(absent[:_MOST_LINES])}.")
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = [f"{len(lines) - _MOST_LINES} more sat out a window: see windows.csv."]
+    for kind, steps in run.network.steps.groupby("kind"):
+        days = steps.date.nunique() if kind == "network" else len(steps)
+        lines.append(f"Removed {summary.counted(days, f'{kind} step')}: see steps.csv.")
+    lines.append(
+        ("Simulated data. " if run.manifest.simulated else "")
+        + summary.headline(run, run.candidates, run.events)
+    )
+    lines += filter(
+        None, [summary.false_event_sentence(run.manifest.surrogate_events), f"Results are in {run.folder}."]
+    )
+    print("\n".join(lines), file=sys.stderr)
+
+
+def _event_table(run: Run) -> str:
+    if run.events.empty:
+        return "No events."
+    events = summary.events_with_faults(run.events, run.faults)
+    shown = events[
+        ["event", "start", "end", "stations", "score", "p_tilde", "mw", "accepted", "tremor_count"]
+    ]
+    shown = shown.dropna(axis=1, how="all").astype(object).where(pd.notna, "-")
+    text = shown.assign(start=events.start.dt.date, end=events.end.dt.date).to_string(
+        index=False, float_format="{:.2f}".format
+    )
+    return "\n".join([text, *(f"Event {row.event}: {row.note}" for row in events.itertuples() if row.note)])

@@ -1,0 +1,83 @@
+"""What else is known about an event: tremor, a published catalogue, and reasons for caution."""
+
+import numpy as np
+import pandas as pd
+
+from ssaid_core.arrays import Flags
+from ssaid_core.geography import distance_km
+from ssaid_core.preparation.network import CleanNetwork
+from ssaid_core.runs.tables import EVENTS
+
+TREMOR_RADIUS_KM = 100.0
+_CATALOGUE_RADIUS_KM = 300.0  # published centres are rough, and long events run far
+_PROVISIONAL_DAYS = 14
+_AFTERSLIP_DAYS = 30
+_DAY = pd.Timedelta(days=1)
+
+
+def with_context(
+    events: pd.DataFrame, network: CleanNetwork, tremor: pd.DataFrame | None, catalogue: pd.DataFrame | None
+) -> pd.DataFrame:
+    return EVENTS.from_rows(
+        event.to_dict()
+        | _tremor(event, events, tremor)
+        | _published(event, catalogue)
+        | _caution(event, network)
+        for _, event in events.iterrows()
+    )
+
+
+def within_km(points: pd.DataFrame, latitude: float, longitude: float, radius_km: float) -> Flags:
+    return (
+        distance_km(latitude, longitude, points.latitude.to_numpy(), points.longitude.to_numpy()) <= radius_km
+    )
+
+
+def _tremor(event: pd.Series, events: pd.DataFrame, tremor: pd.DataFrame | None) -> dict:
+    """The count near the event, and what as many days outside all nearby events hold on average."""
+    if (
+        tremor is None
+        or tremor.empty
+        or not tremor.date.min() <= event.start <= event.end <= tremor.date.max()
+    ):
+        return {}
+    first = tremor.date.min()
+    near = tremor.date[within_km(tremor, event.latitude, event.longitude, TREMOR_RADIUS_KM)]
+    daily = np.bincount((near - first) // _DAY, minlength=(tremor.date.max() - first) // _DAY + 1)
+    dates = pd.date_range(first, periods=daily.size)
+    quiet = np.ones(daily.size, dtype=bool)
+    for other in events[
+        within_km(events, event.latitude, event.longitude, 2 * TREMOR_RADIUS_KM)
+    ].itertuples():
+        quiet &= (dates < other.start) | (dates > other.end)
+    during = (dates >= event.start) & (dates <= event.end)
+    background = round(daily[quiet].mean() * during.sum(), 1) if quiet.any() else np.nan
+    return {"tremor_count": daily[during].sum(), "tremor_background": background}
+
+
+def _published(event: pd.Series, catalogue: pd.DataFrame | None) -> dict:
+    if catalogue is None:
+        return {}
+    near = catalogue.latitude.isna() | within_km(
+        catalogue, event.latitude, event.longitude, _CATALOGUE_RADIUS_KM
+    )
+    slack = 3 * _DAY  # the accuracy of a change-point
+    matches = catalogue[
+        near & (catalogue.start <= event.end + slack) & (catalogue.end >= event.start - slack)
+    ]
+    if matches.empty:
+        return {}
+    largest = matches.sort_values("mw", ascending=False).iloc[0]
+    return {"catalogue_start": largest.start, "catalogue_mw": largest.mw}
+
+
+def _caution(event: pd.Series, network: CleanNetwork) -> dict:
+    notes = []
+    if event.end > network.dates[-1] - _PROVISIONAL_DAYS * _DAY:
+        notes.append("Provisional: it reaches into the last two weeks of the record.")
+    steps = network.steps[network.steps.kind == "network"]
+    steps = steps[steps.date.between(event.start - _AFTERSLIP_DAYS * _DAY, event.end)]
+    distances_km = network.distances_km(event.latitude, event.longitude)
+    if (distances_km[steps.station.map(network.rows).to_numpy(int)] <= TREMOR_RADIUS_KM).any():
+        notes.append("The network stepped within the month before, so this may be an earthquake's afterslip.")
+    return {"note": " ".join(notes)}

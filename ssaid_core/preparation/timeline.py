@@ -1,0 +1,55 @@
+"""Stations onto one daily timeline, and onto the direction of slow slip."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ssaid_core.arrays import Dates, Floats
+from ssaid_core.errors import InputError
+from ssaid_core.inputs import Station
+from ssaid_core.settings.cleaning import ExcludedPeriod
+
+_LEAST_SHARE_OF_SLIP = 0.25  # a lone horizontal component must see this much of the slip direction
+
+
+def timeline(stations: Sequence[Station], start: str | None, end: str | None) -> Dates:
+    """Every day from `start` to `end`, less the days before and after all data."""
+    first = min(station.dates[0] for station in stations)
+    last = max(station.dates[-1] for station in stations)
+    dates = np.arange(max(first, np.datetime64(start or first)), min(last, np.datetime64(end or last)) + 1)
+    if dates.size == 0:
+        raise InputError(
+            f"There are no data between {start or 'the start'} and {end or 'the end'}: "
+            f"the files cover {first} to {last}."
+        )
+    return dates.astype("datetime64[D]")
+
+
+def is_directed(station: Station) -> bool:
+    return "value" not in station.positions_mm or bool({"east", "north"} & station.positions_mm.keys())
+
+
+def on_timeline(station: Station, dates: Dates, excluded: Sequence[ExcludedPeriod] = ()) -> Floats:
+    """Positions as (days, 3), NaN on the days that the station lacks or that are excluded."""
+    kept = (station.dates >= dates[0]) & (station.dates <= dates[-1])
+    for period in excluded:
+        if period.station in (None, station.name):
+            kept &= (station.dates < np.datetime64(period.start)) | (
+                station.dates > np.datetime64(period.end)
+            )
+    days = (station.dates[kept] - dates[0]).astype(int)
+    positions_mm = np.full((dates.size, 3), np.nan)
+    for slot, component in enumerate(("east" if is_directed(station) else "value", "north", "up")):
+        if component in station.positions_mm:
+            positions_mm[days, slot] = station.positions_mm[component][kept]
+    return positions_mm
+
+
+def projection_of(station: Station, convergence_azimuth: float) -> Floats:
+    """Weights on east, north and up for trenchward displacement; all zero if the station cannot see it."""
+    if not is_directed(station):
+        return np.array([1.0, 0.0, 0.0])
+    azimuth = np.radians(convergence_azimuth)
+    weights = -np.array([np.sin(azimuth), np.cos(azimuth), 0.0]).round(12)
+    weights[:2] *= ["east" in station.positions_mm, "north" in station.positions_mm]
+    return weights if np.linalg.norm(weights) >= _LEAST_SHARE_OF_SLIP else np.zeros(3)

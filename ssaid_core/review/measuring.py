@@ -1,0 +1,66 @@
+"""Measuring a pair whose dates a reviewer chose, and inverting on demand."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ssaid_core.confidence.judge import Judge
+from ssaid_core.confidence.stack import REACH_RADII
+from ssaid_core.errors import InputError
+from ssaid_core.review.log import review_lock
+from ssaid_core.review.reviewed import read_review_faults
+from ssaid_core.runs.folder import Run
+from ssaid_core.runs.inversions import Target, invert_targets
+from ssaid_core.runs.progress import Reporter
+from ssaid_core.runs.tables import FAULTS
+from ssaid_core.runs.workers import open_workers
+from ssaid_core.settings.checks import iso_date
+from ssaid_core.settings.run import RunSettings
+
+_LONGEST_PAIR_DAYS = 180
+
+
+def measure_pair(run: Run, station: str, start: str, end: str) -> dict[str, Any]:
+    """The columns of a candidate at these dates, ready for JSON."""
+    start, end, network = iso_date("The start", start), iso_date("The end", end), run.network
+    first, last = network.day_of(start), network.day_of(end)
+    if not 0 < last - first <= _LONGEST_PAIR_DAYS:
+        raise InputError(f"A pair must end 1 to {_LONGEST_PAIR_DAYS} days after it starts.")
+    analysed = run.windows[run.windows.skipped == ""]
+    own = analysed[(analysed.station == station) & (analysed.start <= start) & (analysed.end >= end)]
+    if own.empty:
+        raise InputError(f"{station} was not analysed from {start} to {end}.")
+    window = own.loc[np.minimum(pd.Timestamp(start) - own.start, own.end - pd.Timestamp(end)).idxmax()]
+    row, days = network.rows[station], slice(network.day_of(window.start), network.day_of(window.end) + 1)
+    reach_km = 2 * REACH_RADII * run.settings.region.neighbour_radius_km
+    near = network.distances_km(network.latitudes[row], network.longitudes[row]) <= reach_km
+    rows = analysed.station[analysed.window == window.window].map(network.rows)
+    voted: dict[int, list] = {other: [] for other in rows if near[other] or other == row}
+    pairs = run.candidates[(run.candidates.start >= window.start) & (run.candidates.end <= window.end)]
+    for pair in pairs[pairs.origin != "stack"].itertuples():
+        voted.get(network.rows[pair.station], []).append(
+            (network.day_of(pair.start), network.day_of(pair.end))
+        )
+    measures = Judge(network, days, voted, run.settings).judge_added(row, first, last)
+    dating = dict.fromkeys(("support", "start_earliest", "start_latest", "end_earliest", "end_latest"))
+    dating |= {"start": start, "end": end, "origin": "reviewer", "window": int(window.window)}
+    return dating | {
+        name: None if isinstance(value, float) and math.isnan(value) else value
+        for name, value in measures.items()
+    }
+
+
+def invert_on_demand(run: Run, targets: Sequence[Target], settings: RunSettings, report: Reporter) -> None:
+    """Add faults to the review. Those that succeed are kept even if another fails."""
+    with open_workers() as workers:
+        store = run.folder / "faults"
+        faults, failures = invert_targets(
+            targets, run.network, run.interface, settings, workers, store, report
+        )
+    with review_lock(run.folder):
+        FAULTS.write(run.folder / "review", pd.concat([read_review_faults(run.folder), faults]))
+    if failures:
+        raise InputError(" ".join(dict.fromkeys(failures.values())))

@@ -1,0 +1,115 @@
+"""A run as its reviewers left it: verdicts flow into pairs, events and faults."""
+
+from collections import defaultdict
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ssaid_core.events.context import with_context
+from ssaid_core.events.grouping import group_into_events
+from ssaid_core.review.log import PairId, read_edits
+from ssaid_core.runs.folder import Run
+from ssaid_core.runs.tables import CANDIDATES, FAULTS
+
+STALE_NOTE = "The event's dates have changed since this inversion."
+
+
+class Reviewed:
+    """`candidates` gains `pair` (its id at its station), `verdict` and `note`; `confirmed` obeys verdicts."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        edits = read_edits(run.folder)
+        self.revision = len(edits)
+        self.scoring = run.settings.scoring
+        self._changes: dict[PairId, dict[str, Any]] = defaultdict(dict)
+        for edit in (edit for edit in edits if not edit.undone):
+            if not edit.pairs:
+                self.scoring = replace(self.scoring, **edit.changes)
+            for pair in edit.pairs:
+                self._changes[pair] |= edit.changes
+        self.edited = bool(self._changes) or self.scoring != run.settings.scoring
+        self.candidates = self._edited_candidates()
+        self.events = run.events
+        if self.edited:
+            self._regroup()
+
+    @cached_property
+    def faults(self) -> pd.DataFrame:
+        """The latest fault of each event that still stands, and of each pair that is not rejected."""
+        faults = pd.concat([self.run.faults, read_review_faults(self.run.folder)], ignore_index=True)
+        of_events = faults.dropna(subset="event").merge(
+            self.events[["event", "start", "end"]], on="event", suffixes=("", "_now")
+        )
+        current = (of_events.start == of_events.start_now) & (of_events.end == of_events.end_now)
+        of_events.loc[~current, "note"] = (STALE_NOTE + " " + of_events.note[~current]).str.strip()
+        overlapping = (of_events.start <= of_events.end_now) & (of_events.end >= of_events.start_now)
+        of_events = pd.concat([of_events[overlapping & ~current], of_events[current]])
+        pair_columns = ["station", "start", "end"]
+        standing = self.candidates[self.candidates.verdict != "rejected"][pair_columns]
+        of_pairs = faults[faults.event.isna()].merge(standing).drop_duplicates(pair_columns, keep="last")
+        latest = of_events.drop_duplicates("event", keep="last").sort_values(["start", "event"])
+        return FAULTS.conformed(pd.concat([latest, of_pairs]))
+
+    def _edited_candidates(self) -> pd.DataFrame:
+        automatic = self.run.candidates
+        table = automatic.assign(pair=pair_ids(automatic), verdict="", note="")
+        if not self.edited:
+            return table
+        labels = dict(zip(zip(table.station, table.pair, strict=True), table.index, strict=True))
+        edited = {}
+        for (station, pair), changes in self._changes.items():
+            if (station, pair) in labels:
+                label = labels[station, pair]
+                edited[label] = table.loc[label].to_dict() | changes
+            elif station in self.run.network.rows:
+                edited[len(table) + len(edited)] = _unfound_pair(station, pair) | changes
+        types = dict(CANDIDATES.types) | dict.fromkeys(("pair", "verdict", "note"), "str")
+        rows = pd.DataFrame(list(edited.values()), index=list(edited), columns=list(types)).astype(types)
+        table = pd.concat([table.drop(rows.index, errors="ignore"), rows]).sort_values(["station", "start"])
+        passes = self.scoring.confirms(table.score, table.station_score)
+        return table.assign(
+            confirmed=(table.verdict == "accepted") | (passes & (table.verdict != "rejected"))
+        )
+
+    def _regroup(self) -> None:
+        """An event keeps the number of the automatic event that gave it most pairs, so links stay good."""
+        run = self.run
+        before = self.candidates.event
+        self.candidates, events = group_into_events(self.candidates, run.network, run.settings.region)
+        numbers: dict[int, int] = {}
+        for now, earlier in (
+            pd.DataFrame({"now": self.candidates.event, "earlier": before}).value_counts().index
+        ):
+            if now not in numbers and earlier not in numbers.values():
+                numbers[now] = earlier
+        new = [number for number in events.event if number not in numbers]
+        numbers |= {number: len(run.events) + 1 + index for index, number in enumerate(new)}
+        self.candidates["event"] = self.candidates.event.map(numbers).astype("Int64")
+        events = events.assign(event=events.event.map(numbers))
+        self.events = with_context(events, run.network, run.tremor, run.catalogue)
+
+
+def pair_ids(pairs: pd.DataFrame) -> pd.Series:
+    return (
+        pairs.start.dt.strftime("%Y-%m-%d").astype("str")
+        + "/"
+        + pairs.end.dt.strftime("%Y-%m-%d").astype("str")
+    )
+
+
+def read_review_faults(run_folder: Path) -> pd.DataFrame:
+    """Faults that were inverted on demand, oldest first."""
+    folder = run_folder / "review"
+    return FAULTS.read(folder) if (folder / "faults.csv").exists() else FAULTS.from_rows([])
+
+
+def _unfound_pair(station: str, pair: str) -> dict[str, Any]:
+    """A pair that a reviewer added, or judged before the run was repeated with other pairing settings."""
+    start, end = pair.split("/")
+    known = {"station": station, "pair": pair, "start": start, "end": end, "origin": "reviewer"}
+    blank = {"category": "non-SSE", "confirmed": False, "detrended": False, "neighbours": 0, "window": 0}
+    return known | blank | {"verdict": "", "note": ""}

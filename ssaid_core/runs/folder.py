@@ -1,0 +1,83 @@
+"""A finished run, read from its folder a piece at a time."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ssaid_core import storage
+from ssaid_core.detection.result import Detection
+from ssaid_core.faults.interface import Interface, interface_for
+from ssaid_core.preparation.network import CleanNetwork
+from ssaid_core.runs import tables
+from ssaid_core.runs.input_store import StoredInputs
+from ssaid_core.runs.manifest import read_manifest
+from ssaid_core.runs.network_store import load_network
+from ssaid_core.settings.options import command_flags
+from ssaid_core.settings.run import RunSettings
+
+
+class Run:
+    """The automatic result. `folder`, `settings` and the four tables are public."""
+
+    def __init__(self, folder: str | Path) -> None:
+        self.folder = Path(folder)
+        self.manifest = read_manifest(self.folder)
+        if self.manifest.status != "finished":
+            raise storage.StorageError(
+                f"The run in {self.folder} has not finished. Start it again to carry on."
+            )
+        self.settings: RunSettings = self.manifest.settings
+        self.change_points = tables.CHANGE_POINTS.read(self.folder)
+        self.candidates = tables.CANDIDATES.read(self.folder)
+        self.events = tables.EVENTS.read(self.folder)
+        self.faults = tables.FAULTS.read(self.folder)
+
+    @cached_property
+    def windows(self) -> pd.DataFrame:
+        return tables.WINDOWS.read(self.folder)
+
+    @cached_property
+    def network(self) -> CleanNetwork:
+        return load_network(self.folder)
+
+    @cached_property
+    def inputs(self) -> StoredInputs:
+        return StoredInputs(self.folder / "inputs")
+
+    @cached_property
+    def tremor(self) -> pd.DataFrame | None:
+        return self.inputs.side_table("tremor")
+
+    @cached_property
+    def catalogue(self) -> pd.DataFrame | None:
+        return self.inputs.side_table("catalogue")
+
+    @cached_property
+    def interface(self) -> Interface:
+        return interface_for(self.settings.region.name, self.inputs.slab())
+
+    @property
+    def command(self) -> str:
+        """Repeats the run from the series that its folder holds."""
+        return f"ssaid run RUN_FOLDER --out repeat {command_flags(self.settings)}"
+
+    def detection(self, key: str) -> Detection:
+        """The vote behind a row of `windows`."""
+        with storage.reading(self.folder / "detections"):
+            return Detection(**self._arrays("detections", key))
+
+    def fault_arrays(self, key: str) -> dict[str, Any]:
+        """The samples and displacements behind a row of `faults`."""
+        return self._arrays("faults", key)
+
+    def _arrays(self, kind: str, key: str) -> dict[str, Any]:
+        if not key.isalnum():  # the tables may have come from anyone
+            raise storage.StorageError(f"{self.folder} is damaged: {key!r} cannot name one of its {kind}.")
+        return storage.read_arrays(self.folder / kind / f"{key}.npz")
+
+
+def open_run(folder: str | Path) -> Run:
+    """Open a folder that `run_network`, `ssaid run` or the dashboard wrote."""
+    return Run(folder)

@@ -1,0 +1,58 @@
+"""manifest.json: what a run folder holds, and how far the run got."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from ssaid_core import __version__, storage
+from ssaid_core.settings.options import OPTIONS
+from ssaid_core.settings.run import RunSettings, flattened, settings_from_json
+
+FORMAT = 1
+MANIFEST_NAME = "manifest.json"
+
+# Changing one of these, or the series, makes a different run. The rest only reinterpret its detection.
+_DEFINING = ("start", "end", "seed", "detection.", "cleaning.", "region.convergence_azimuth")
+
+
+@dataclass(frozen=True)
+class Manifest:
+    settings: RunSettings
+    series_sha256: str
+    files: list[dict[str, str]]  # the name and sha256 of each input
+    simulated: bool
+    created: str  # ISO, UTC
+    status: str = "running"  # or "finished"; a run that was stopped or killed stays "running"
+    seconds: float = 0.0
+    surrogate_events: list[int] = field(default_factory=list)
+    ssaid_version: str = __version__
+
+    def write(self, folder: Path) -> None:
+        storage.write_json(
+            folder / MANIFEST_NAME, {"format": FORMAT, "seed": self.settings.seed} | asdict(self)
+        )
+
+    def differences(self, other: "Manifest") -> list[str]:
+        """What makes `other` a different run, in words."""
+        ours, theirs = flattened(self.settings), flattened(other.settings)
+        changed = [name for name in ours if name.startswith(_DEFINING) and ours[name] != theirs[name]]
+        series = ["the series"] if self.series_sha256 != other.series_sha256 else []
+        return series + [OPTIONS[name].flag for name in changed]
+
+
+def is_run_folder(folder: Path) -> bool:
+    return (folder / MANIFEST_NAME).is_file()
+
+
+def read_manifest(folder: Path) -> Manifest:
+    path = folder / MANIFEST_NAME
+    if not is_run_folder(folder):
+        raise storage.StorageError(f"{folder} is not a run folder: it has no {MANIFEST_NAME}.")
+    stored = storage.read_json(path)
+    with storage.reading(path):
+        if stored["format"] > FORMAT:
+            raise storage.StorageError(
+                f"{folder} is in run format {stored['format']}, and SSAID {__version__} reads up to "
+                f"format {FORMAT}. Upgrade SSAID to open it."
+            )
+        known = {name: stored[name] for name in Manifest.__dataclass_fields__}
+        return Manifest(**known | {"settings": settings_from_json(stored["settings"])})

@@ -1,0 +1,30 @@
+"""The cleaned network in a run folder."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ssaid_core import storage
+from ssaid_core.preparation.network import CleanNetwork
+from ssaid_core.runs.tables import STEPS
+
+
+def save_network(folder: Path, network: CleanNetwork) -> None:
+    # In a file of their own, so that one station can be read without the rest.
+    with storage.atomic_file(folder / "clean" / "positions_mm.npy") as file:
+        np.save(file, network.positions_mm, allow_pickle=False)
+    small = network.__dataclass_fields__.keys() - {"positions_mm", "steps"}
+    arrays = {name: np.asarray(getattr(network, name)) for name in sorted(small)}
+    storage.write_arrays(folder / "clean" / "network.npz", arrays, compress=True)
+    STEPS.write(folder, network.steps)
+
+
+def load_network(folder: Path) -> CleanNetwork:
+    path = folder / "clean" / "positions_mm.npy"
+    with storage.reading(path):
+        positions_mm = np.load(path, mmap_mode="r", allow_pickle=False).view(np.ndarray)
+    path = folder / "clean" / "network.npz"
+    with storage.reading(path):
+        arrays = storage.read_arrays(path)
+        arrays["names"] = tuple(arrays["names"].tolist())
+        return CleanNetwork(**arrays, positions_mm=positions_mm, steps=STEPS.read(folder))

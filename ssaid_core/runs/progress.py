@@ -1,0 +1,32 @@
+"""What a run reports while it works."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ssaid_core.arrays import Dates, Floats
+from ssaid_core.detection.result import Detection
+
+
+@dataclass(frozen=True, eq=False)
+class StationVote:
+    """The vote on one station-window, finished or provisional."""
+
+    station: str
+    dates: Dates
+    values_mm: Floats  # NaN on days not observed
+    detection: Detection
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str  # "cleaning", "detecting", "scoring", "inverting" or "surrogates"
+    done: int = 0
+    total: int = 1
+    vote: StationVote | None = None
+
+
+Reporter = Callable[[Progress], None]
+
+
+def silent(_: Progress) -> None:
+    """The reporter for callers who want none."""

@@ -1,0 +1,44 @@
+"""A run in a few plain sentences, and its catalogue, for the terminal, the pages and the report."""
+
+import numpy as np
+import pandas as pd
+
+from ssaid_core.runs.folder import Run
+
+P_TILDE_WARNING = (
+    "The paper's p̃ is not a probability: it calls most pairs in pure noise “probable”. "
+    "Judge a pair by its score, which is in standard deviations of the network's own noise."
+)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def headline(run: Run, candidates: pd.DataFrame, events: pd.DataFrame) -> str:
+    analysed = run.windows.station[run.windows.skipped == ""].nunique()
+    return (
+        f"{counted(len(events), 'event')} at {counted(analysed, 'station')}, "
+        f"{run.windows.start.min():%Y-%m-%d} to {run.windows.end.max():%Y-%m-%d}. "
+        f"Of {counted(len(candidates), 'pair')}, p̃ calls {(candidates.category == 'probable').sum():,} probable "
+        f"and {candidates.confirmed.sum():,} are confirmed."
+    )
+
+
+def false_event_sentence(surrogate_events: list[int]) -> str:
+    if not surrogate_events:
+        return ""
+    return (
+        f"Noise like this network's gives about {np.mean(surrogate_events):.2g} false events in such a run "
+        f"({sum(surrogate_events)} in {counted(len(surrogate_events), 'surrogate')})."
+    )
+
+
+def events_with_faults(events: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
+    """Each event with its fault's headline figures, and the notes of both."""
+    columns = ["event", "mw", "mw_low", "mw_high", "depth_km", "variance_reduction", "accepted", "note"]
+    joined = events.merge(
+        faults[columns].dropna(subset="event"), on="event", how="left", suffixes=("", "_fault")
+    )
+    joined["note"] = (joined.note + " " + joined.pop("note_fault").fillna("")).str.strip()
+    return joined

@@ -1,0 +1,104 @@
+"""The columns of a run's tables. An empty table has them too."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ssaid_core import storage
+from ssaid_core.faults.estimate import FAULT_COLUMNS
+
+_DATE, _TEXT = "datetime64[s]", "str"
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    types: Mapping[str, Any]
+
+    @property
+    def date_columns(self) -> list[str]:
+        return [name for name, kind in self.types.items() if kind == _DATE]
+
+    def from_rows(self, rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+        return self.conformed(pd.DataFrame(list(rows), columns=list(self.types)))
+
+    def conformed(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table[list(self.types)].astype(dict(self.types)).reset_index(drop=True)
+
+    def write(self, folder: Path, table: pd.DataFrame) -> None:
+        storage.write_table(folder / f"{self.name}.csv", table)
+
+    def read(self, folder: Path) -> pd.DataFrame:
+        path = folder / f"{self.name}.csv"
+        text = [name for name, kind in self.types.items() if kind == _TEXT]
+        with storage.reading(path):
+            return self.conformed(storage.read_table(path, text, self.date_columns))
+
+
+WINDOWS = Table(
+    "windows",
+    {"station": _TEXT, "window": int, "start": _DATE, "end": _DATE, "skipped": _TEXT, "detection": _TEXT},
+)
+STEPS = Table(
+    "steps",
+    {"station": _TEXT, "date": _DATE, "kind": _TEXT, "east_mm": float, "north_mm": float, "up_mm": float},
+)
+CHANGE_POINTS = Table(
+    "change_points",
+    {"station": _TEXT, "date": _DATE, "support": float, "earliest": _DATE, "latest": _DATE, "window": int},
+)
+CANDIDATES = Table(
+    "candidates",
+    {
+        "station": _TEXT,
+        "start": _DATE,
+        "end": _DATE,
+        "p_tilde": float,
+        "category": _TEXT,
+        "score": float,
+        "confirmed": bool,
+        "event": "Int64",
+        "station_score": float,
+        "neighbour_score": float,
+        "stack_score": float,
+        "displacement_mm": float,
+        "neighbours": int,
+        "origin": _TEXT,
+        "support": float,
+        "start_earliest": _DATE,
+        "start_latest": _DATE,
+        "end_earliest": _DATE,
+        "end_latest": _DATE,
+        "detrended": bool,
+        "window": int,
+    },
+)
+EVENTS = Table(
+    "events",
+    {
+        "event": int,
+        "start": _DATE,
+        "end": _DATE,
+        "stations": int,
+        "score": float,
+        "p_tilde": float,
+        "latitude": float,
+        "longitude": float,
+        "tremor_count": "Int64",
+        "tremor_background": float,
+        "catalogue_start": _DATE,
+        "catalogue_mw": float,
+        "note": _TEXT,
+    },
+)
+# A fault belongs to an event, or to one station's pair. `key` names its arrays.
+FAULTS = Table(
+    "faults",
+    {"event": "Int64"}
+    | dict.fromkeys(FAULT_COLUMNS, float)
+    | {"accepted": bool, "converged": bool, "effective_samples": int, "stations": int}
+    | {"on_bound": _TEXT, "note": _TEXT, "station": _TEXT, "start": _DATE, "end": _DATE, "key": _TEXT},
+)

@@ -1,0 +1,90 @@
+"""Where independent tasks run: on this machine's threads, or on a Dask cluster."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from ssaid_core.errors import InputError
+from ssaid_core.settings.checks import check_whole
+
+_CONNECT_TIMEOUT_S = 10
+_PATIENCE_WITHOUT_WORKERS_S = 600  # a batch queue may take minutes to replace them
+
+
+@dataclass(frozen=True)
+class Workers:
+    executor: Executor
+    capacity: Callable[[], int]  # how many tasks can run at once, now
+    local: bool
+
+    def results(self, tasks: Iterable[tuple[Any, Callable[[], Any]]]) -> Iterator[tuple[Any, Any]]:
+        """Run (label, task) pairs and yield (label, result) as they finish.
+
+        Tasks are drawn a few at a time, so memory does not grow with their number.
+        """
+        running: dict[Future, Any] = {}
+        for label, task in tasks:
+            running[self.executor.submit(task)] = label
+            while len(running) >= 2 * max(self.capacity(), 1):
+                yield from self._finished(running)
+        while running:
+            yield from self._finished(running)
+
+    def _finished(self, running: dict[Future, Any]) -> Iterator[tuple[Any, Any]]:
+        done, _ = wait(running, timeout=_PATIENCE_WITHOUT_WORKERS_S, return_when=FIRST_COMPLETED)
+        if not done and self.capacity() == 0:
+            raise InputError(
+                "The Dask scheduler has no workers. Start some and repeat the command to carry on."
+            )
+        for future in done:
+            yield running.pop(future), future.result()
+
+
+def available_threads() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def open_workers(threads: int | None = None, scheduler: str | None = None) -> Iterator[Workers]:
+    # BLAS threads would compete with ours, and their sums depend on how many there are.
+    with threadpool_limits(1), _on_cluster(scheduler) if scheduler else _on_threads(threads) as workers:
+        yield workers
+
+
+@contextmanager
+def _on_threads(threads: int | None) -> Iterator[Workers]:
+    count = available_threads() if threads is None else threads
+    check_whole("The number of threads", count, 1, 1024)
+    executor = ThreadPoolExecutor(count)
+    try:
+        yield Workers(executor, lambda: count, local=True)
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _on_cluster(address: str) -> Iterator[Workers]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError("A scheduler needs Dask: install SSAID with its `cluster` extra.") from None
+    try:
+        client = Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
+
+    def capacity() -> int:
+        return sum(client.nthreads().values())
+
+    with client:
+        try:
+            yield Workers(client.get_executor(pure=False), capacity, local=False)
+        except (KilledWorker, CancelledError, OSError) as error:
+            raise InputError(
+                f"The Dask cluster at {address} failed ({error!r}). Repeat the command to carry on."
+            ) from error

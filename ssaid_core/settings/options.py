@@ -1,0 +1,137 @@
+"""Each setting as users meet it. The command line, the forms and the report all read this one list."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+from ssaid_core.settings.cleaning import ExcludedPeriod
+from ssaid_core.settings.detection import VOTES
+from ssaid_core.settings.faults import FAULT_TARGETS
+from ssaid_core.settings.regions import REGION_NAMES
+from ssaid_core.settings.run import RunSettings, flattened, settings_from_json
+
+
+class Option(NamedTuple):
+    name: str  # as `flattened` gives it
+    flag: str  # a switch that is on by default is spelled --no-...
+    kind: Any  # int, float, str, bool, list, or a tuple of choices
+    label: str
+    help: str
+
+
+# fmt: off
+GROUPS: dict[str, tuple[Option, ...]] = {
+    "Place and time": (
+        Option("region.name", "--region", REGION_NAMES, "Region",
+               "Sets the direction of slip, the event durations and the plate interface."),
+        Option("start", "--start", str, "Start", "The first day to analyse; by default the first with data."),
+        Option("end", "--end", str, "End", "The last day to analyse; by default the last with data."),
+    ),
+    "The vote": (
+        Option("detection.M", "-M", int, "M", "SSA window in days. A series needs twice as many."),
+        Option("detection.L", "-L", int, "L", "Levels of added noise, from 1% to L%."),
+        Option("detection.Q", "-Q", int, "Q", "Noisy copies that vote in each group."),
+        Option("detection.quick", "--quick", bool, "Quick mode",
+               "Takes every 5th k and every 4th s: a twentieth of the work."),
+        Option("detection.vote", "--vote", VOTES, "Vote",
+               "The paper's vote needs agreement on the count; consensus judges each day alone."),
+        Option("seed", "--seed", int, "Seed", "The same seed gives the same tables."),
+    ),
+    "Cleaning": (
+        Option("cleaning.outliers", "--no-outliers", bool, "Remove outliers",
+               "Days more than four sigma from a running median."),
+        Option("cleaning.offsets", "--no-offsets", bool, "Remove listed offsets",
+               "Steps named in an offset list or in a file's header."),
+        Option("cleaning.steps", "--no-steps", bool, "Remove unlisted steps",
+               "One-day jumps from antenna changes and earthquakes."),
+        Option("cleaning.seasonal", "--no-seasonal", bool, "Remove seasons",
+               "Annual and semi-annual terms, where a station has about three years."),
+        Option("cleaning.reference_stations", "--reference", list, "Reference stations",
+               "Their common mode is removed from all. Choose stations far from the slip."),
+        Option("cleaning.excluded_stations", "--exclude", list, "Excluded stations", "Left out altogether."),
+        Option("cleaning.excluded_periods", "--exclude-period", list, "Excluded periods",
+               "START:END for all stations or STATION:START:END for one, separated by commas."),
+    ),
+    "Region values": (
+        Option("region.convergence_azimuth", "--convergence-azimuth", float, "Convergence azimuth (°)",
+               "Positions are projected onto the opposite direction."),
+        Option("region.slip_azimuth_min", "--slip-azimuth-min", float, "Slip azimuth from (°)",
+               "A fault is accepted if it slips clockwise of this."),
+        Option("region.slip_azimuth_max", "--slip-azimuth-max", float, "Slip azimuth to (°)",
+               "A fault is accepted if it slips anticlockwise of this."),
+        Option("region.duration_min_days", "--duration-min", int, "Shortest event (days)",
+               "A lone change-point's partner is sought from this far."),
+        Option("region.duration_max_days", "--duration-max", int, "Longest event (days)",
+               "A lone change-point's partner is sought up to this far."),
+        Option("region.pair_max_days", "--pair-max", int, "D_max (days)",
+               "Two change-points further apart than this never pair."),
+        Option("region.neighbour_radius_km", "--neighbour-radius", float, "Neighbour radius (km)",
+               "Stations this close are tested together."),
+        Option("region.averaging_days", "--averaging-days", int, "Averaging w (days)",
+               "Days averaged either side of an event to measure it."),
+    ),
+    "Confirming pairs": (
+        Option("scoring.network_threshold", "--score-threshold", float, "Score threshold (σ)",
+               "A pair is confirmed if its network score is above this."),
+        Option("scoring.station_threshold", "--station-threshold", float, "Station threshold (σ)",
+               "The pair's own station must also have moved by this much."),
+        Option("scoring.network_search", "--no-stack", bool, "Search stacks",
+               "Stacks of neighbouring stations find events too small for one station."),
+        Option("surrogates", "--surrogates", int, "Surrogates",
+               "Event-free copies that estimate the false events. Each costs a quick run."),
+    ),
+    "Faults": (
+        Option("faults.targets", "--faults", FAULT_TARGETS, "Invert",
+               "Each event; or also every probable pair, as the paper does; or none."),
+        *(
+            Option(f"faults.{name}_{side}{unit}", f"--{name}-{side}", float, f"{name.title()} {word} ({shown})",
+                   f"The {extreme} {meaning} allowed.")
+            for name, unit, shown, meaning in (
+                ("length", "_km", "km", "length along strike"), ("width", "_km", "km", "width down dip"),
+                ("slip", "_mm", "mm", "slip"), ("rake", "", "°", "rake"), ("depth", "_km", "km", "centre depth"),
+            )
+            for side, word, extreme in (("min", "from", "least"), ("max", "to", "greatest"))
+        ),
+        Option("faults.distance_max_km", "--distance-max", float, "Distance (km)",
+               "How far the centre may lie from the first guess."),
+        Option("faults.stations_along_strike_km", "--stations-along-strike", float, "Stations along strike (km)",
+               "Stations this far along strike are used."),
+        Option("faults.stations_along_dip_km", "--stations-along-dip", float, "Stations along dip (km)",
+               "Stations this far across strike are used."),
+    ),
+}
+# fmt: on
+OPTIONS = {option.name: option for group in GROUPS.values() for option in group}
+
+
+def settings_with(changes: Mapping[str, Any], base: RunSettings | None = None) -> RunSettings:
+    """`base`, by default the named region's preset, with changes under names such as "detection.M"."""
+    stored = asdict(base or RunSettings(changes.get("region.name", "nankai")))
+    for name, value in changes.items():
+        if OPTIONS[name].kind is list and isinstance(value, str):
+            value = [item.strip() for item in value.split(",") if item.strip()]
+        if name == "cleaning.excluded_periods":
+            value = [asdict(ExcludedPeriod.parse(text)) for text in value]
+        group, _, field = name.rpartition(".")
+        (stored[group] if group else stored)[field] = value
+    return settings_from_json(stored)
+
+
+def shown(value: Any) -> str:
+    """A setting's value in words."""
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    if isinstance(value, tuple | list):
+        return ", ".join(value) or "none"
+    return "all data" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def command_flags(settings: RunSettings) -> str:
+    """The flags that give `ssaid run` these settings."""
+    defaults = flattened(settings_with({"region.name": settings.region.name}))
+    words = ["--region", settings.region.name]
+    for name, value in flattened(settings).items():
+        if value != defaults[name]:
+            words += [OPTIONS[name].flag] if isinstance(value, bool) else [OPTIONS[name].flag, shown(value)]
+    return shlex.join(words)

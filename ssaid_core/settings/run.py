@@ -1,0 +1,61 @@
+"""Everything that decides a run's tables."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ssaid_core.errors import InputError
+from ssaid_core.settings.checks import check_whole, iso_date
+from ssaid_core.settings.cleaning import CleaningSettings, ExcludedPeriod
+from ssaid_core.settings.detection import DetectionSettings
+from ssaid_core.settings.faults import FaultSettings
+from ssaid_core.settings.regions import Region, region_preset
+from ssaid_core.settings.scoring import ScoreSettings
+
+
+@dataclass(frozen=True)
+class RunSettings:
+    region: Region = field(default_factory=lambda: region_preset("nankai"))
+    start: str | None = None  # ISO; None is the first day with data
+    end: str | None = None
+    seed: int = 0
+    cleaning: CleaningSettings = field(default_factory=CleaningSettings)
+    detection: DetectionSettings = field(default_factory=DetectionSettings)
+    scoring: ScoreSettings = field(default_factory=ScoreSettings)
+    faults: FaultSettings = field(default_factory=FaultSettings)
+    surrogates: int = 0  # how many event-free copies of the network estimate the false events
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.region, Region):
+            object.__setattr__(self, "region", region_preset(self.region))
+        for name in ("start", "end"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, iso_date(f"The {name}", getattr(self, name)))
+        if self.start and self.end and self.end < self.start:
+            raise InputError(f"The end ({self.end}) is before the start ({self.start}).")
+        check_whole("The seed", self.seed, 0, 2**32 - 1)
+        check_whole("The number of surrogates", self.surrogates, 0, 1000)
+
+
+def settings_from_json(stored: dict[str, Any]) -> RunSettings:
+    """The inverse of `dataclasses.asdict`. A setting that is absent takes its default."""
+    periods = tuple(ExcludedPeriod(**period) for period in stored["cleaning"]["excluded_periods"])
+    nested = {
+        "region": Region(**stored["region"]),
+        "cleaning": CleaningSettings(**stored["cleaning"] | {"excluded_periods": periods}),
+        "detection": DetectionSettings(**stored["detection"]),
+        "scoring": ScoreSettings(**stored["scoring"]),
+        "faults": FaultSettings(**stored["faults"]),
+    }
+    return RunSettings(**stored | nested)
+
+
+def flattened(settings: RunSettings) -> dict[str, Any]:
+    """Every setting under a name such as "detection.M"."""
+    flat = {}
+    for name, value in asdict(settings).items():
+        flat |= (
+            {f"{name}.{key}": item for key, item in value.items()}
+            if isinstance(value, dict)
+            else {name: value}
+        )
+    return flat | {"cleaning.excluded_periods": tuple(map(str, settings.cleaning.excluded_periods))}

@@ -1,0 +1,26 @@
+"""When a pair counts as confirmed."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ssaid_core.settings.checks import check_number
+
+# The stack is searched on every day, so chance lifts it higher: it counts as this much less.
+STACK_PENALTY = 1.0
+
+
+@dataclass(frozen=True)
+class ScoreSettings:
+    """Thresholds are in robust standard deviations."""
+
+    network_threshold: float = 3.5
+    station_threshold: float = 2.0
+    network_search: bool = True  # also let stacks of neighbouring stations propose pairs
+
+    def __post_init__(self) -> None:
+        check_number("The score threshold", self.network_threshold, 0, 100)
+        check_number("The station threshold", self.station_threshold, -100, 100)
+
+    def confirms(self, score: Any, station_score: Any) -> Any:
+        """For numbers, or for columns of them."""
+        return (score > self.network_threshold) & (station_score > self.station_threshold)
