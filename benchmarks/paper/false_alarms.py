@@ -1,8 +1,7 @@
 """False alarms in networks of pure noise: the paper's confidence beside the network score."""
 
-from ssaid_core.runs.analysis import analyse
-
 from paper.page import table
+from ssaid_core.runs.analysis import analyse
 from ssaid_core.settings.detection import DetectionSettings
 from ssaid_core.settings.faults import FaultSettings
 from ssaid_core.settings.run import RunSettings
