@@ -30,6 +30,10 @@ class Terms(NamedTuple):
 
 
 class Members(NamedTuple):
+    """What the members found, in some groups of one signal."""
+
+    row: int  # the signal
+    amplitudes: Floats  # of each group's added noise
     counts: Integers  # by group and member; -1 for those left out once no count could reach half the group
     points: Integers  # their change-points, end to end
 
@@ -60,7 +64,7 @@ class Ensemble:
             threshold_per_deviation(SELECTION_CONSTANT, self.days),
             sums, sums.astype(np.float32), bends, empty_path(self.days), tallies, counts, points,
         )  # fmt: skip
-        return Members(counts, points[:used].copy())
+        return Members(row, amplitudes, counts, points[:used].copy())
 
 
 def _terms(series: Floats) -> Terms:

@@ -9,8 +9,19 @@ from ssaid_core.arrays import Floats
 from ssaid_core.detection.compiling import step
 from ssaid_core.detection.contrast import DAY_0, kink_terms, line_terms, strongest_kink
 from ssaid_core.detection.lanes import (
-    WIDTH, Lanes, filled, gather, if_less, is_positive, item, lane_numbers, load, magnitude, single, store,
-)  # fmt: skip
+    WIDTH,
+    Lanes,
+    filled,
+    gather,
+    if_less,
+    is_positive,
+    item,
+    lane_numbers,
+    load,
+    magnitude,
+    single,
+    store,
+)
 from ssaid_core.detection.result import Singles
 
 _ROUNDING = 2.0**-21  # eight float32 roundings

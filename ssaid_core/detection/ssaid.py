@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssaid_core.arrays import Floats
+from ssaid_core.detection.consensus import ConsensusVote
 from ssaid_core.detection.grid import Batch, Grid
 from ssaid_core.detection.groups import Verdicts, judge
 from ssaid_core.detection.members import Ensemble, Members
@@ -53,7 +54,7 @@ def detect(
     grid = Grid(settings)
     noises = np.random.default_rng(seed).standard_normal((Q, series.size))
     ensemble = Ensemble(reconstructions(series, M)[grid.components - 1], noises)
-    tally = PaperVote(series, grid.components.size)
+    tally = PaperVote(series, grid.components.size) if vote == "paper" else ConsensusVote(series)
 
     def run(batch: Batch) -> Outcome:
         members = ensemble.run(batch.row, grid.noise_levels[batch.columns] / 100)
@@ -64,7 +65,7 @@ def detect(
     with closing(_in_threads(run, batches, threads or _cores())) as results:
         for batch, (members, verdicts) in zip(batches, results, strict=True):
             grid.record(batch, verdicts)
-            tally.add(batch.row, members, verdicts)
+            tally.add(members, verdicts)
             if progress is not None and time.monotonic() >= report_at:
                 progress(grid.detection(tally.change_points(), tally.day_votes()))
                 report_at = time.monotonic() + _PROGRESS_SECONDS

@@ -18,12 +18,12 @@ class PaperVote:
         # For each count, the votes by column and day.
         self._columns: dict[int, Integers] = {}
 
-    def add(self, row: int, members: Members, verdicts: Verdicts) -> None:
+    def add(self, members: Members, verdicts: Verdicts) -> None:
         days = self._series.size
         counts = members.counts[verdicts.in_snl].ravel()
         firsts = members.first_points()[verdicts.in_snl].ravel()
         voters = np.bincount(counts, minlength=days)
-        self._voters[row] += voters
+        self._voters[members.row] += voters
         for count in np.flatnonzero(voters).tolist():
             if count not in self._columns:
                 self._columns[count] = np.zeros((count, days), dtype=np.int64)
