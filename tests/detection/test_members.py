@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+from ssaid_core.detection.compiling import kernel
+from ssaid_core.detection.members import Ensemble
+from ssaid_core.detection.scatter import median_deviation, padded_bends
+from ssaid_core.detection.ssa import reconstructions
+from tests.detection import plain
+from tests.detection.signals import awkward, ramps
+
+compiled_deviation = kernel(median_deviation)
+
+
+@pytest.mark.parametrize(("days", "window"), [(10, 2), (64, 32), (301, 40)])
+def test_ssa_matches_the_singular_value_decomposition(days, window):
+    values = plain.standardised(ramps(400, 0.3, seed=0)[0][:days])
+    rebuilt = reconstructions(values, window)
+    assert rebuilt == pytest.approx(plain.reconstructions(values, window), abs=1e-8)
+    assert rebuilt[-1] == pytest.approx(values)
+
+
+def test_members_match_the_plain_version():
+    for seed in range(40):
+        signal = plain.standardised(awkward(seed))
+        noise = np.random.default_rng(seed).standard_normal(signal.size)
+        amplitudes = np.array([0.01, 0.1, 0.8, 5])
+        members = Ensemble(signal[None], noise[None]).run(0, amplitudes)
+        found = [points.tolist() for points in np.split(members.points, members.first_points()[1:, 0])]
+        assert found == [plain.member_points(signal + a * noise) for a in amplitudes], seed
+
+
+@pytest.mark.parametrize("guess", [1e-9, 1.0, 1e4])
+@pytest.mark.parametrize("days", [10, 11, 66, 731])
+def test_counting_finds_the_exact_mad_whatever_the_guess(days, guess):
+    random = np.random.default_rng(days)
+    for _ in range(20):
+        normal, tied = random.standard_normal(days), random.integers(0, 3, days)
+        for values in normal, tied, normal**5, normal + 5 * np.arange(days) ** 2:
+            bends = np.diff(values, 2)
+            expected = np.median(np.abs(bends - np.median(bends)))
+            assert compiled_deviation(padded_bends(values), days - 2, guess) == pytest.approx(
+                expected, rel=1e-5
+            )
