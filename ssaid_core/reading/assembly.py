@@ -114,7 +114,7 @@ class Assembly:
 
 
 def _matched(listed: pd.Series, names: list[str]) -> list[str]:
-    """Listed names as `names` spells them. Case may differ, and a spreadsheet may have eaten leading zeros."""
+    """Listed names as `names` spells them. Case may differ, and a spreadsheet may have dropped zeros."""
     unpadded = pd.Series({name: name.lstrip("0") for name in names if name.isdigit()}, dtype=str)
     loose = {short: str(name) for name, short in unpadded.drop_duplicates(keep=False).items()}
     listed_names = set(listed)

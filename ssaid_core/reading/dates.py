@@ -1,6 +1,7 @@
-"""Days from the numbers that geodesists count them in. NaT stands for a number that is no date."""
+"""Days from the ways that geodesists count them. NaT stands for what is no date."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ssaid_core.arrays import Dates, Floats
@@ -35,8 +36,9 @@ def from_day_of_year(year: ArrayLike, day_of_year: ArrayLike) -> Dates:
 
 
 def mjd_of_decimal_year(years: ArrayLike, rule: str) -> Floats:
-    """ "julian" counts years of 365.25 days from J2000. The others count from the year's own 1 January:
-    "calendar" in that year's length, and "365.25" in that many days.
+    """The rule "julian" counts years of 365.25 days from J2000.
+
+    The others count from the year's own 1 January, in that year's length or in 365.25 days.
     """
     years = np.clip(np.nan_to_num(np.asarray(years, float)), 0, 9999)
     if rule == "julian":
@@ -48,6 +50,13 @@ def mjd_of_decimal_year(years: ArrayLike, rule: str) -> Floats:
 
 def from_decimal_year(years: ArrayLike, rule: str) -> Dates:
     return from_mjd(mjd_of_decimal_year(years, rule))
+
+
+def from_yymmmdd(texts: np.ndarray) -> Dates:
+    """Such as 95MAY19, as NGL and JPL write them."""
+    return plausible(
+        pd.to_datetime(texts, format="%y%b%d", errors="coerce").to_numpy().astype("datetime64[D]")
+    )
 
 
 def iso_texts(days: Dates) -> tuple[str, ...]:

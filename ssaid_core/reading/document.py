@@ -11,7 +11,7 @@ from ssaid_core.reading.options import ReadOptions
 
 UNDECODED = "\ufffd"  # stands for bytes of an unknown encoding; they matter only in names and headers
 
-_HEAD_LINES, _HEAD_BYTES = 400, 2**18
+HEAD_LINES, _HEAD_BYTES = 400, 2**18
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -42,7 +42,7 @@ class Document:
         self.data = _normalised(data, options.encoding)
         if not self.data or self.data.isspace():
             raise InputError("The file is empty.")
-        self._raw_lines = self.data[:_HEAD_BYTES].split(b"\n", _HEAD_LINES)[:_HEAD_LINES]
+        self._raw_lines = self.data[:_HEAD_BYTES].split(b"\n", HEAD_LINES)[:HEAD_LINES]
         self.lines = [line.decode(errors="replace") for line in self._raw_lines]
         self.warnings: list[str] = []
 
@@ -67,7 +67,7 @@ class Document:
 
     def find(self, pattern: str) -> int | None:
         """The index of the first line that starts with `pattern`, white space aside."""
-        opening = re.compile(rf"\s*(?:{pattern})")
+        opening = re.compile(rf"\s*+(?:{pattern})")
         return next((index for index, line in enumerate(self.lines) if opening.match(line)), None)
 
     def above(self, line_index: int) -> str:

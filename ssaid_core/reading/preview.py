@@ -8,7 +8,7 @@ from ssaid_core.reading.document import Document
 from ssaid_core.reading.limits import Budget
 from ssaid_core.reading.options import COLUMN_ROLES
 from ssaid_core.reading.sources import Source
-from ssaid_core.reading.tables import kinds
+from ssaid_core.reading.tables import choices
 from ssaid_core.reading.tables.table import Table
 
 _ROWS = 8
@@ -31,7 +31,7 @@ def preview_table(source: Source, member_name: str | None = None) -> Preview:
         table = Table(Document(member.name, member.data, source.options))
     except InputError as error:
         raise InputError(f"{member_name or source.name}: {error}") from error
-    kinds.settle(table, source.kind)
+    choices.settle(table, source.kind)
     roles = {column: role for role, column in table.columns.items() if role in COLUMN_ROLES}
     roles |= {table.columns[role]: "date" for role in table.date_roles}
     layout = table.layout

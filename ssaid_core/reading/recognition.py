@@ -11,7 +11,7 @@ from ssaid_core.reading.formats import gsi, hector, ide, jpl, ngl, panga, pbo, s
 from ssaid_core.reading.limits import OverLimit
 from ssaid_core.reading.options import Doubt
 from ssaid_core.reading.sources import Source
-from ssaid_core.reading.tables import kinds, series, side_tables
+from ssaid_core.reading.tables import choices, series, side_tables
 from ssaid_core.reading.tables.table import Table
 
 _FORMAT_READERS = (
@@ -24,8 +24,7 @@ _FORMAT_READERS = (
     panga.read,
     sopac.read,
     hector.read,
-    ide.read,
-    slab2.read_text,
+    slab2.read_contours,
 )
 _TABLE_READERS = {
     "series": series.read_series,
@@ -70,5 +69,5 @@ def _read(member: Member, source: Source) -> tuple[Content, list[str], bool]:
     content = next(filter(None, (read(document) for read in _FORMAT_READERS)), None)
     if content is None:
         table = Table(document)
-        content = _TABLE_READERS[kinds.settle(table, source.kind)](table)
+        content = ide.read(table) or _TABLE_READERS[choices.settle(table, source.kind)](table)
     return content, document.warnings, document.simulated

@@ -15,8 +15,8 @@ WHITE_SPACE = " "
 NO_ROWS = "It has a header but no rows of data."
 
 _BLOCK_BYTES = 2**23
-_COMMENT = re.compile(rb'(?m)^[ \t"]*[#*].*')
-_MISSING = ["", "NaN", "nan", "NAN", "NA", "N/A", "n/a", "na", "#N/A", "None", "null", "NULL", "-", "--"]
+_COMMENT = re.compile(rb'\n[ \t"]*[#*].*')
+MISSING = ["", "NaN", "nan", "NAN", "NA", "N/A", "n/a", "na", "#N/A", "None", "null", "NULL", "-", "--"]
 
 
 def blocks(
@@ -28,12 +28,12 @@ def blocks(
     decimal_mark: str = ".",
     header_line: str = "",
 ) -> Iterator[pd.DataFrame]:
-    """The chosen columns, labelled by index. Rows may be ragged. Comments and repeated headers are dropped."""
+    """The chosen columns, by index. Rows may be ragged. Comments and repeated headers are dropped."""
     # With a header of our own, pandas pads short rows whatever the first row's length.
     header = (separator.join(map(str, range(max(columns) + 1))) + "\n").encode()
     for block in _cut_at_line_ends(document.data, document.offset_of(first_line)):
         if b"#" in block or b"*" in block:
-            block = _COMMENT.sub(b"", block)
+            block = _COMMENT.sub(b"", b"\n" + block)
         if header_line:
             block = block.replace(header_line.encode() + b"\n", b"\n")
         try:
@@ -43,7 +43,7 @@ def blocks(
                 usecols=sorted(columns),
                 index_col=False,
                 dtype={str(column): object for column in text_columns},
-                na_values={str(column): _MISSING for column in columns if column not in text_columns},
+                na_values={str(column): MISSING for column in columns if column not in text_columns},
                 keep_default_na=False,
                 skipinitialspace=True,
                 decimal=decimal_mark,
@@ -52,26 +52,36 @@ def blocks(
         except (ValueError, OverflowError) as error:
             cause = "a quotation mark is never closed" if "inside string" in str(error) else error
             raise InputError(f"Its rows cannot be split into columns: {cause}.") from error
-        yield table.rename(columns=int)
+        table.columns = pd.Index(sorted(columns))
+        yield table
 
 
 def fixed_rows(
-    document: Document, first_line: int, columns: Mapping[str, int], width: int, text: Collection[str] = ()
-) -> pd.DataFrame:
-    """Named columns of a white-space format. Rows narrower than `width`, or not numbers, are left out."""
+    document: Document,
+    first_line: int,
+    columns: Mapping[str, int],
+    width: int,
+    text: Collection[str] = (),
+    separator: str = WHITE_SPACE,
+) -> dict[str, np.ndarray]:
+    """Named columns of a fixed format. Rows narrower than `width`, or not numbers, are left out."""
     text_columns = {columns[name] for name in text}
-    parts = list(blocks(document, first_line, {*columns.values(), width - 1}, text_columns))
+    parts = list(blocks(document, first_line, {*columns.values(), width - 1}, text_columns, separator))
     if not any(len(part) for part in parts):
         raise InputError(NO_ROWS)
     cells = parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
-    whole = (cells[width - 1].notna() & cells[width - 1].ne("")).to_numpy(copy=True)
+    last = cells[width - 1].to_numpy()
+    whole = pd.notna(last) & (last != "" if last.dtype == object else True)
     found = {}
     for name, column in columns.items():
         found[name] = cells[column].to_numpy() if name in text else as_floats(cells[column])
         if name not in text:
             whole &= ~np.isnan(found[name])
-    tolerate(document, "rows", (~whole).sum(), len(whole), _example(cells[~whole]))
-    return pd.DataFrame({name: values[whole] for name, values in found.items()})
+    if whole.all():
+        return found
+    example = " ".join(map(str, cells.iloc[whole.argmin()].dropna()))
+    tolerate(document, "rows", (~whole).sum(), len(whole), example)
+    return {name: values[whole] for name, values in found.items()}
 
 
 def as_floats(cells: pd.Series) -> np.ndarray:
@@ -98,10 +108,6 @@ def tolerate(document: Document, what: str, unreadable: int, total: int, example
     if unreadable > max(3, total / 50) or unreadable == total:
         raise InputError(f"{problem}.")
     document.warnings.append(f"{problem}; left out.")
-
-
-def _example(cells: pd.DataFrame) -> str:
-    return " ".join(map(str, cells.iloc[0].dropna())) if len(cells) else ""
 
 
 def _cut_at_line_ends(data: bytes, start: int) -> Iterator[bytes]:

@@ -30,6 +30,6 @@ def read(document: Document) -> Content | None:
         {axis: rows[axis] for axis in "xyz"},  # ten times finer than the latitude and longitude
         "m",
         format="GSI pos",
-        place=place_of(document, rows["latitude"].iloc[0], rows["longitude"].iloc[0]),
+        place=place_of(document, rows["latitude"][0], rows["longitude"][0]),
         frame=frame[1] if frame else "",
     )

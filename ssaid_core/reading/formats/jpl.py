@@ -6,7 +6,6 @@ from ssaid_core.reading.content import Content, one_series
 from ssaid_core.reading.document import Document
 from ssaid_core.reading.formats.panga import COMPONENT_OF
 from ssaid_core.reading.rows import fixed_rows
-from ssaid_core.reading.tables.date_cells import read_dates
 
 
 def read_series(document: Document) -> Content | None:
@@ -32,7 +31,7 @@ def read_component(document: Document) -> Content | None:
     return one_series(
         document,
         station,
-        read_dates(document, rows["date"]),
+        dates.from_yymmmdd(rows["date"]),
         {COMPONENT_OF[axis.lower()]: rows["value"]},
         "cm",
         format="JPL lat/lon/rad",

@@ -36,9 +36,9 @@ def read_positions(document: Document) -> Content | None:
     frame = re.search(r"(?i)\.(\w+)\.tenv", document.file_name)
     pieces = []
     for station, indices in rows_by_station(rows["station"]):
-        own = rows.iloc[indices]
+        own = {name: values[indices] for name, values in rows.items()}
         positions = {name: own[name] + own.get(whole, 0.0) for name, whole in _WHOLE_METRES.items()}
-        place = place_of(document, *own[list(_PLACE)].iloc[0]) if "latitude" in own else None
+        place = place_of(document, own["latitude"][0], own["longitude"][0]) if "latitude" in own else None
         facts = {"format": format_name, "place": place, "frame": frame[1].upper() if frame else ""}
         pieces.append(make_piece(document, station, dates.from_mjd(own["mjd"]), positions, "m", **facts))
     return Content("series", format_name, pieces)
@@ -49,8 +49,8 @@ def read_steps(document: Document) -> Content | None:
     if first is None:
         return None
     columns = {"station": 0, "date": 1, "code": 2, "reason": 3, "magnitude": 5}
-    rows = fixed_rows(document, first, columns, 4, ["station", "date", "reason", "magnitude"])
-    days = pd.to_datetime(rows["date"], format="%y%b%d", errors="coerce").astype("datetime64[s]")
+    rows = pd.DataFrame(fixed_rows(document, first, columns, 4, ["station", "date", "reason", "magnitude"]))
+    days = pd.Series(dates.from_yymmmdd(rows["date"].to_numpy()).astype("datetime64[s]"))
     tolerate(document, "dates", days.isna().sum(), len(days), "".join(rows["date"][days.isna()][:1]))
     earthquakes = "Earthquake M" + rows["magnitude"].astype(str)
     notes = rows["reason"].str.replace("_", " ").where(rows["code"] == 1, earthquakes)

@@ -15,6 +15,10 @@ from ssaid_core.reading.tables.table import Table
 _OPENING = "PBO Station Position Time Series"
 _ANGLE = r"(-?\d+(?:[.,]\d+)?)"
 _COMPONENTS = {"north": "dn", "east": "de", "up": "du"}
+_CSV = "UNAVCO csv"
+_CSV_OPENING = r"Date, North \(mm\), East \(mm\), Vertical \(mm\), North Std"
+_CSV_ROW = r"\d{4}-\d\d-\d\d(, *-?\d+\.\d+){4}"
+_CSV_PLACE = rf"{_ANGLE} North Latitude\W+?{_ANGLE} East Longitude"
 
 
 def read(document: Document) -> Content | None:
@@ -23,9 +27,9 @@ def read(document: Document) -> Content | None:
     document.refuse_repeats(_OPENING.encode())
     if (line := document.find(r"\*YYYY")) is not None:
         return _read_pos(document, line)
-    if (line := document.find(r'(?i:"?Date[\s"]*[,;\t])')) is not None:
-        return _read_csv(document, line)
-    raise InputError(NO_ROWS)
+    if document.find(r"(?i:.*North \(mm\))") is None:
+        raise InputError(NO_ROWS)
+    return _read_csv(document)
 
 
 def _read_pos(document: Document, header_line: int) -> Content:
@@ -39,11 +43,28 @@ def _read_pos(document: Document, header_line: int) -> Content:
     return one_series(document, dates=days, positions=positions, units="m", format="PBO pos", **facts)
 
 
-def _read_csv(document: Document, header_line: int) -> Content:
-    """Read as a table, because these files often pass through a spreadsheet."""
-    facts = _facts(document, header_line, rf"{_ANGLE} North Latitude\W+?{_ANGLE} East Longitude")
-    pieces = read_series(Table(document)).pieces
-    return Content("series", "UNAVCO csv", [replace(piece, format="UNAVCO csv", **facts) for piece in pieces])
+def _read_csv(document: Document) -> Content:
+    line = document.find(_CSV_OPENING)
+    if line is None or not re.match(_CSV_ROW, "".join(document.lines[line + 1 : line + 2])):
+        return _read_edited_csv(document)
+    columns = {"date": 0, "north": 1, "east": 2, "up": 3}
+    try:
+        rows = fixed_rows(document, line + 1, columns, 5, ["date"], ",")
+    except InputError:  # perhaps only empty cells or rows
+        return _read_edited_csv(document)
+    days, facts = read_dates(document, rows.pop("date")), _facts(document, line, _CSV_PLACE)
+    return one_series(document, dates=days, positions=rows, units="mm", format=_CSV, **facts)
+
+
+def _read_edited_csv(document: Document) -> Content:
+    """Slower, and for a file that has been through a spreadsheet."""
+    table = Table(document)
+    if not table.layout.header_line:
+        raise InputError(NO_ROWS)
+    facts = _facts(document, table.layout.first_line, _CSV_PLACE)
+    return Content(
+        "series", _CSV, [replace(piece, format=_CSV, **facts) for piece in read_series(table).pieces]
+    )
 
 
 def _facts(document: Document, header_line: int, place_pattern: str) -> dict[str, Any]:

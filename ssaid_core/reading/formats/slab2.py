@@ -12,12 +12,10 @@ from ssaid_core.inputs import SlabGrid
 from ssaid_core.reading import limits
 from ssaid_core.reading.content import Content, on_earth
 from ssaid_core.reading.document import Document
-from ssaid_core.reading.rows import NO_ROWS, WHITE_SPACE, as_floats, blocks, tolerate
+from ssaid_core.reading.rows import fixed_rows, tolerate
 
 _HDF5, _CLASSIC_NETCDF = b"\x89HDF", (b"CDF\x01", b"CDF\x02")
 _OTHER_QUANTITIES = {"dip": "dips", "str": "strikes", "thk": "thicknesses", "unc": "uncertainties"}
-_ANGLE = r"-?\d{1,3}(\.\d*)?"
-_POINT = rf"{_ANGLE}[\s,]+{_ANGLE}[\s,]+(?i:nan|[-+.\de]+)\s*"
 _CONTOUR_GRID_DEGREES = 0.05
 _DEEPEST_KM = 1000
 
@@ -36,29 +34,18 @@ def read_grid(name: str, data: bytes) -> Content | None:
     return _content("Slab2 grd", longitudes, latitudes, depths)
 
 
-def read_text(document: Document) -> Content | None:
-    first = document.find(_POINT + r"(\s\S+\s*)?$")
-    if first is None:
+def read_contours(document: Document) -> Content | None:
+    first = document.find(r"(?:-?\d[\d.]*\s+){2}-?\d")
+    if not first or not document.lines[first - 1].startswith(">"):
         return None
-    contours = first > 0 and document.lines[first - 1].startswith(">")
-    preamble = (line for line in document.lines[:first] if line.strip()[:1] not in ("", "#"))
-    if not contours and (any(preamble) or not re.fullmatch(_POINT, document.lines[first].strip())):
-        return None
-    _refuse_other_quantities(document.file_name)
     document.data = document.data.replace(b">", b"#")
-    separator = "," if "," in document.lines[first] else WHITE_SPACE
-    parts = [
-        np.column_stack([as_floats(block[column]) for column in range(3)])
-        for block in blocks(document, first, range(3), (), separator)
-    ]
-    return points_content(document, *np.concatenate(parts).T, contours=contours)
+    points = fixed_rows(document, first, {"x": 0, "y": 1, "z": 2}, 3)
+    return points_content(document, points["x"], points["y"], points["z"], contours=True)
 
 
 def points_content(document: Document, x: Floats, y: Floats, z: Floats, contours: bool = False) -> Content:
     """Depths `z` at longitudes `x` and latitudes `y`, which lie on a grid or on contours."""
     _refuse_other_quantities(document.file_name)
-    if not len(x):
-        raise InputError(NO_ROWS)
     placed = on_earth(y, x)
     tolerate(document, "points", int((~placed).sum()), len(x), f"{x[placed.argmin()]}, {y[placed.argmin()]}")
     x, y, z = x[placed] % 360, y[placed], z[placed]
@@ -66,12 +53,19 @@ def points_content(document: Document, x: Floats, y: Floats, z: Floats, contours
         document.warnings.append("Contours are coarse for a slow slip fault. Prefer the .grd or .xyz file.")
         return _content("Slab2 contours", *_between_contours(x, y, z))
     (longitudes, columns), (latitudes, rows) = (np.unique(a.round(6), return_inverse=True) for a in (x, y))
-    if len(longitudes) * len(latitudes) > 20 * len(x):
+    if not (_is_regular(longitudes) and _is_regular(latitudes)) or len(longitudes) * len(
+        latitudes
+    ) > 20 * len(x):
         raise InputError("It has three columns of numbers, but they are not depths on a regular grid.")
     _check_nodes(len(longitudes) * len(latitudes))
     depths = np.full((len(latitudes), len(longitudes)), np.nan)
     depths[rows, columns] = z
     return _content("Slab2 xyz", longitudes, latitudes, depths)
+
+
+def _is_regular(axis: Floats) -> bool:
+    steps = np.diff(axis)
+    return len(steps) > 0 and bool(np.isclose(steps, np.median(steps), rtol=0.05).mean() >= 0.8)
 
 
 def _netcdf_arrays(data: bytes) -> tuple[str, Floats, Floats, Floats]:

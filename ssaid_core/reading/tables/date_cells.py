@@ -1,5 +1,7 @@
 """Dates as people write them: as text in any order, or as numbers of several kinds."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -22,12 +24,25 @@ _JD_OF_MJD_ZERO = 2400000.5
 
 def read_dates(document: Document, cells: ArrayLike, is_mjd: bool = False, daily: bool = True) -> Dates:
     """UTC days, NaT where a cell is no date. `daily` says that the cells stamp daily solutions."""
+    if (days := _from_plain_iso(cells)) is not None:
+        return days
     codes, texts = distinct_text(cells)
     probe = texts[texts != ""][:50]
     if not len(probe) or probe.str.fullmatch(r"\d+(?:[.,]\d*)?(?:[eE]\+?\d+)?").mean() < 0.5:
         return _from_text(texts, document.options.date_order)[codes]
     numbers = as_floats(texts.str.replace(",", "."))
     return (dates.from_mjd(numbers) if is_mjd else _from_numbers(document, numbers, daily))[codes]
+
+
+def _from_plain_iso(cells: ArrayLike) -> Dates | None:
+    """The usual case, many times faster."""
+    codes, texts = pd.factorize(np.asarray(cells, dtype=object), use_na_sentinel=False)
+    try:
+        if re.fullmatch(r"(?:\d{4}-\d\d-\d\d,)++", ",".join(texts) + ","):
+            return dates.plausible(texts.astype("datetime64[D]"))[codes]
+    except (TypeError, ValueError):
+        pass
+    return None
 
 
 def _from_text(texts: pd.Series, chosen_order: str | None) -> Dates:
@@ -50,8 +65,9 @@ def _in_likeliest_order(texts: pd.Series, chosen_order: str | None) -> Dates:
         if (differ := readings[best[0]].astype(np.int64) != readings[other].astype(np.int64)).any():
             row = differ.argmax()
             raise Doubt(
-                f"The order of day and month is in doubt: {texts.iloc[row]!r} may be {readings[best[0]][row]} "
-                f"or {readings[other][row]}. Choose {' or '.join(best)} (--date-order).",
+                f"The order of day and month is in doubt: {texts.iloc[row]!r} may be "
+                f"{readings[best[0]][row]} or {readings[other][row]}. "
+                f"Choose {' or '.join(best)} (--date-order).",
                 "date_order",
             )
     return readings[best[0]]

@@ -6,13 +6,13 @@ from functools import lru_cache
 
 # For each role, headers from the surest to the vaguest, as `_words` leaves them.
 _HEADERS = {
-    "station": "station stationid stationcode site siteid sitecode sta stn stat mark marker stationname "
-    "sitename 観測点 観測局 局番号",
-    "label": "code id name",  # a station, unless the table lists events
+    "station": "station stationid stationcode site siteid sitecode sta stn stat mark marker 観測点 観測局 局番号",
+    "label": "code id",  # these two name a station, unless the table lists events
+    "title": "stationname sitename name",
     "date": "date datetime timestamp yyyymmdd isodate obsdate yymmmdd origintime fecha 日付 年月日",
     "datum": "datum",  # a date in German, a reference system in English
     "mjd": "mjd modifiedjulianday modifiedjuliandate",
-    "decimal_year": "decimalyear decyear decyr decimalyears decimaldate yeardecimal fractionalyear yyyyyyyy dyear",
+    "decimal_year": "decimalyear decyear decyr decimalyears decimaldate fractionalyear yyyyyyyy dyear",
     "time": "time epoch t jd",
     "year": "year yyyy yr years 年",
     "month": "month mon mo 月",

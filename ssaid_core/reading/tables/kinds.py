@@ -1,62 +1,29 @@
-"""Tells what a table lists, and applies the user's choice of columns."""
+"""Tells what a table lists, from its headers and first rows."""
+
+import re
 
 import numpy as np
 
 from ssaid_core.inputs import COMPONENTS
+from ssaid_core.reading.document import HEAD_LINES
+from ssaid_core.reading.options import Doubt
 from ssaid_core.reading.tables import headers
 from ssaid_core.reading.tables.table import Table
 
+_NAMING_ROLES = ("station", "label", "title")
 _GREATEST_TREMOR_MAGNITUDE = 4.5
 _LEAST_TREMOR_SPREAD_DEGREES = 0.001
 
 
-def settle(table: Table, forced_kind: str | None = None) -> str:
-    """The table's kind. Its columns are then as that kind and the user's choices have them."""
-    kind = forced_kind or _evident_kind(table)
-    choices = table.document.options.columns
-    names = {name.casefold() for name in table.layout.names} if table.layout.header_line else set()
-    if forced_kind is None and any(choices.get(role, "\n").casefold() in names for role in COMPONENTS):
-        kind = "series"
-    # Choices are meant for the table that needs them, not for a sound side file in the same folder.
-    for role, choice in choices.items():
-        if kind == "series" or (role not in (*table.columns, *COMPONENTS) and forced_kind):
-            _apply(table, role, choice)
-    if forced_kind is None and kind == "series":
-        kind = _evident_kind(table)
-    if kind in ("series", "stations", "offsets") and "label" in table.columns:
-        table.columns.setdefault("station", table.columns.pop("label"))
-    if kind == "series" and not table.has_any(*COMPONENTS) and table.layout.header_line:
-        spare = spare_numeric_columns(table)
-        if len(spare) == 1:
-            table.choose("value", spare[0])
-    if kind == "stations" and not table.layout.header_line:
-        _tell_latitude_from_longitude(table)
-    return kind
-
-
-def spare_numeric_columns(table: Table) -> list[int]:
-    return [
-        column
-        for column, name in enumerate(table.layout.names)
-        if column not in table.columns.values()
-        and name
-        and not headers.is_uncertainty(name)
-        and table.holds_numbers(column)
-    ]
-
-
-def _apply(table: Table, role: str, choice: str) -> None:
-    if (column := table.column_named(choice)) is not None:
-        table.choose(role, column)
-    else:
-        table.document.warnings.append(f"It has no column {choice!r} to take as the {role}.")
-
-
-def _evident_kind(table: Table) -> str:
+def evident_kind(table: Table) -> str:
     placed = {"latitude", "longitude"} <= table.columns.keys()
-    named = table.has_any("station", "label")
+    named = table.has_any(*_NAMING_ROLES)
+    if named and table.date_roles and _speaks_of_steps(table) and not _is_daily(table):
+        return "offsets"
     if table.date_roles and table.has_any(*COMPONENTS):
         return "series"
+    if is_xyz(table):
+        return "slab"
     if "station" not in table.columns and _lists_events(table):
         return "catalogue"
     if placed and named and ("station" in table.columns or not table.date_roles) and _names_differ(table):
@@ -73,22 +40,89 @@ def _evident_kind(table: Table) -> str:
     return "series"
 
 
+def contradicts(table: Table, evident: str, forced_kind: str) -> bool:
+    if evident == "series":
+        return forced_kind != "stations" and table.has_any(*COMPONENTS) and _is_daily(table)
+    if evident == "tremor":
+        return forced_kind == "catalogue" and not table.has_any("mw") and len(table.layout.sample) > 100
+    if evident == "catalogue":
+        return forced_kind == "tremor" and _has_large_magnitudes(table)
+    return evident == "stations" and forced_kind in ("tremor", "catalogue") and table.has_any("station")
+
+
+def spare_numeric_columns(table: Table) -> list[int]:
+    return [
+        column
+        for column, name in enumerate(table.layout.names)
+        if column not in table.columns.values()
+        and name
+        and not headers.is_uncertainty(name)
+        and table.holds_numbers(column)
+    ]
+
+
 def _lists_events(table: Table) -> bool:
     if {"start", "end"} <= table.columns.keys():
-        return "mw" in table.columns or "label" not in table.columns
-    if "mw" not in table.columns or not (table.date_roles or "start" in table.columns):
-        return False
-    magnitudes = table.first_numbers(table.columns["mw"])
+        return "mw" in table.columns or not table.has_any("label", "title") or not table.has_any("latitude")
+    return bool(table.date_roles or "start" in table.columns) and _has_large_magnitudes(table)
+
+
+def _has_large_magnitudes(table: Table) -> bool:
+    magnitudes = table.first_numbers(table.columns["mw"]) if "mw" in table.columns else np.empty(0)
     return bool(len(magnitudes) and np.median(magnitudes) > _GREATEST_TREMOR_MAGNITUDE)
 
 
 def _lists_steps(table: Table) -> bool:
-    return not spare_numeric_columns(table) or ("note" in table.columns and _names_differ(table))
+    return (not spare_numeric_columns(table) or "note" in table.columns) and not _is_daily(table)
+
+
+def _speaks_of_steps(table: Table) -> bool:
+    """A list of steps with their sizes has the columns of a series."""
+    words = f"{table.document.file_name} {table.layout.header_line}"
+    is_whole_sample = len(table.document.lines) < HEAD_LINES  # a series sorted by day has one day at its head
+    return bool(re.search("(?i)offset|step|jump", words)) and (is_whole_sample or _names_differ(table))
+
+
+def _is_daily(table: Table) -> bool:
+    """Whether stations come again on the next day."""
+    if not table.date_roles:
+        return False
+    try:
+        days = table.first_days().astype(np.int64).tolist()
+    except Doubt:
+        return not _names_differ(table)
+    rows = set(zip(_names(table), days, strict=True))
+    return sum((name, day + 1) in rows for name, day in rows) > max(2, len(rows) / 5)
+
+
+def is_xyz(table: Table) -> bool:
+    if [name.lower() for name in table.layout.names] not in (["1", "2", "3"], ["x", "y", "z"]):
+        return False
+    angles = (table.first_numbers(column) for column in (0, 1))
+    return not table.date_roles and all(len(some) and np.abs(some).max() <= 360 for some in angles)
+
+
+def naming_column(table: Table) -> int | None:
+    """The column that names the stations, if the table is about stations."""
+    columns = [table.columns[role] for role in _NAMING_ROLES if role in table.columns]
+    if "station" not in table.columns and "label" in table.columns:
+        cells = table.cells(table.columns["label"])
+        counts_rows = (
+            len(cells) > 2 and cells[1:3] in (["1", "2"], ["2", "3"]) and len(set(cells)) == len(cells)
+        )
+        if counts_rows and (table.date_roles or "title" in table.columns):
+            columns.pop(0)
+    return columns[0] if columns else None
+
+
+def _names(table: Table) -> list[str]:
+    column = naming_column(table)
+    return ["" if column is None else row[column] for row in table.layout.sample]
 
 
 def _names_differ(table: Table) -> bool:
     """A series names its station on row after row."""
-    names = table.cells(table.columns.get("station", table.columns.get("label", 0)))
+    names = _names(table)
     if table.date_roles:
         days = table.cells(table.columns[table.date_roles[-1]])
         if len(set(days)) < len(days) / 4:  # a series sorted by day
@@ -99,13 +133,3 @@ def _names_differ(table: Table) -> bool:
 def _places_scatter(table: Table) -> bool:
     latitudes = table.first_numbers(table.columns["latitude"])
     return len(latitudes) == 1 or bool(len(latitudes) and np.ptp(latitudes) > _LEAST_TREMOR_SPREAD_DEGREES)
-
-
-def _tell_latitude_from_longitude(table: Table) -> None:
-    """After the name come two angles. Their order is evident only if one of them passes 90 degrees."""
-    if len(table.layout.names) < 3 or table.has_any("latitude", "longitude"):
-        return
-    beyond_pole = [bool((np.abs(table.first_numbers(column)) > 90).any()) for column in (1, 2)]
-    if beyond_pole[0] != beyond_pole[1]:
-        table.choose("longitude", 1 + beyond_pole.index(True))
-        table.choose("latitude", 1 + beyond_pole.index(False))

@@ -15,8 +15,9 @@ UNRECOGNISED = "It is not a known GNSS format, a table of positions or a side fi
 _SEPARATORS = ("\t", ";", "|", ",", WHITE_SPACE)  # the least likely to be there by chance come first
 NUMBER = re.compile(r"[-+]?(?:\d+(?:[., ']\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 DATE = re.compile(
-    r"(?:\d{1,4}[-/.年]\d\d?[-/.月]\d{1,4}日?|\d{1,4}[-/ ]?[A-Za-z]{3,9}[-/ ]?\d{2,4}|[A-Za-z]{3,9} \d\d?,? \d{4})"
-    r"(?:[T ].*)?"
+    r"(?:\d{1,4}[-/.年]\d\d?[-/.月]\d{1,4}日?"
+    r"|\d{1,4}[-/ ]?[A-Za-z]{3,9}[-/ ]?\d{2,4}"
+    r"|[A-Za-z]{3,9} \d\d?,? \d{4})(?:[T ].*)?"
 )
 
 
@@ -59,7 +60,7 @@ def find_layout(lines: list[str]) -> Layout:
 
 
 def _is_datum(cell: str) -> bool:
-    return len(cell) < 60 and bool(NUMBER.fullmatch(cell) or DATE.fullmatch(cell))
+    return len(cell) < 60 and bool(NUMBER.fullmatch(cell) or DATE.fullmatch(cell) or cell.lower() == "nan")
 
 
 def _holds_data(line: str, cells: list[str]) -> bool:
@@ -93,12 +94,12 @@ def _separator(lines: list[str]) -> str:
 
 def _known_header(rows: list[list[str]]) -> int | None:
     """The row that names the most roles, if they are two or more and it is no sentence."""
-    best, most = None, 1.0
+    best, most = None, (1, 1.0)
     for index, row in enumerate(rows):
-        if len(row) > 1 and not any(map(_is_datum, row)):
+        if len(row) > 1 and not any(_is_datum(cell) or cell.endswith((",", ";")) for cell in row):
             roles = len(headers.candidates(row))
-            if (score := roles + roles / len(row) - 0.99) > most and roles >= min(4, len(row) / 4):
-                best, most = index, score
+            if (roles, roles / len(row)) > most and roles >= min(4, len(row) / 4):
+                best, most = index, (roles, roles / len(row))
     return best
 
 

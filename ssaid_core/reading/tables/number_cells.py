@@ -8,7 +8,7 @@ import pandas as pd
 
 from ssaid_core.arrays import Floats
 from ssaid_core.reading.options import Doubt
-from ssaid_core.reading.rows import as_floats
+from ssaid_core.reading.rows import MISSING, as_floats
 from ssaid_core.reading.tables.layout import NUMBER
 
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be a thousand or a little over one
@@ -41,10 +41,11 @@ def read_numbers(cells: pd.Series, mark: str) -> tuple[Floats, pd.Series]:
     thousands = "[, ']" if mark == "." else "[. ']"
     grouped = text.str.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(?:{thousands}\d{{3}})+(?:[{mark}]\d*)?")
     plain = text.mask(grouped, text[grouped].str.replace(thousands, "", regex=True))
-    if mark == ",":
-        plain = plain.str.replace(".", "?").str.replace(",", ".")
-    values = as_floats(plain)
-    return values, text[np.isnan(values) & (text != "")]
+    values = as_floats(plain.str.replace(",", "."))
+    other_mark = "," if mark == "." else "."
+    if (plain.str.contains(other_mark, regex=False) & ~np.isnan(values)).any():  # the column mixes both
+        values[grouped & text.str.fullmatch(_EITHER_WAY.pattern)] = np.nan
+    return values, text[np.isnan(values) & ~text.isin(MISSING)]
 
 
 def _proven_mark(cell: str) -> str:

@@ -52,13 +52,18 @@ class Table:
         return [row[column] for row in self.layout.sample if row[column]]
 
     def holds_numbers(self, column: int) -> bool:
-        cells = self.cells(column)
+        cells = self.cells(column)[:100]
         return sum(bool(NUMBER.fullmatch(cell)) for cell in cells) > len(cells) / 2
 
     def first_numbers(self, column: int) -> np.ndarray:
         """Roughly read, and only to tell what the column is."""
         numbers = as_floats(pd.Series([cell.replace(",", ".") for cell in self.cells(column)], dtype=str))
         return numbers[~np.isnan(numbers)]
+
+    def first_days(self) -> Dates:
+        rows = pd.DataFrame(self.layout.sample, dtype=object)
+        cells = pd.DataFrame({role: rows[self.columns[role]] for role in self.date_roles})
+        return self._days(cells, self.date_roles, daily=False)
 
     @property
     def date_roles(self) -> tuple[str, ...]:
@@ -91,7 +96,7 @@ class Table:
         return Doubt(f"{problem} {advice}", *options)
 
     def read(self, roles: Iterable[str], dated_by: str | None = None, daily: bool = False) -> pd.DataFrame:
-        """Those of `roles` that the table has. `dated_by` is "date" or "start": rows without it are dropped."""
+        """Those of `roles` that the table has. Rows that lack `dated_by`, "date" or "start", are dropped."""
         date_roles = () if dated_by is None else self.date_roles if dated_by == "date" else (dated_by,)
         wanted = {role: self.columns[role] for role in (*roles, *date_roles) if role in self.columns}
         for role in wanted.keys() & self._rivals.keys() - {"note"}:
@@ -109,7 +114,7 @@ class Table:
 
     def _rows(self, wanted: dict[str, int], whole_rows: bool) -> pd.DataFrame:
         layout, numeric = self.layout, [role for role in wanted if role in _NUMERIC_ROLES]
-        sample = (cell for role in numeric for cell in self.cells(wanted[role]))
+        sample = (cell for role in numeric for cell in self.cells(wanted[role])[:100])
         mark = decimal_mark(sample, layout.separator, self.document.options.decimal)
         beyond = len(layout.names)
         text = {*(wanted[role] for role in wanted if role not in numeric), beyond}
@@ -161,7 +166,8 @@ class Table:
     def _evident_roles(self) -> dict[str, list[int]]:
         """Without a header, only dates written as text and a first column of names speak for themselves."""
         row = self.layout.sample[0]
-        roles = {"date": [column] for column, cell in reversed(list(enumerate(row))) if DATE.fullmatch(cell)}
-        if roles.get("date") != [0] and (roles or not self.holds_numbers(0)):
+        dated = [column for column, cell in enumerate(row) if DATE.fullmatch(cell)]
+        roles = {"date": dated[:1]} if dated else {}
+        if 0 not in dated and (dated or not self.holds_numbers(0)):
             roles["station"] = [0]
         return roles
