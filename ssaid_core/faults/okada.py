@@ -6,6 +6,7 @@ and xi = 0.
 """
 
 import math
+from dataclasses import astuple
 
 import numpy as np
 from numba import njit
@@ -23,13 +24,16 @@ _VERTICAL_COSINE = 1e-5  # below this the general terms, which divide by it twic
 
 
 def surface_displacement_mm(fault: Fault, latitudes: ArrayLike, longitudes: ArrayLike) -> Floats:
-    """(points, 3): east, north and up."""
-    if not (fault.top_depth_km > -1e-9 and 0 <= fault.dip <= 90):
-        raise InputError(f"A fault must lie underground and dip by 0 to 90 degrees, unlike {fault}.")
-    east_km, north_km = LocalFrame(fault.latitude, fault.longitude).to_km(latitudes, longitudes)
+    """(points, 3): east, north and up. The latitudes and longitudes broadcast."""
+    source = np.array(astuple(fault), dtype=float)
+    if not (np.isfinite(source).all() and abs(fault.latitude) <= 90 and min(source[3:5]) > 0):
+        raise InputError(f"A fault needs finite values, a place on Earth and a size above zero: {fault}.")
+    if fault.top_depth_km < -1e-9 or not 0 <= fault.dip <= 90:
+        raise InputError(f"A fault must lie underground and dip by 0 to 90 degrees: {fault}.")
+    source[:2] = 0  # it is the origin of the frame
+    frame = LocalFrame(fault.latitude, fault.longitude)
+    east_km, north_km = frame.to_km(*np.broadcast_arrays(latitudes, longitudes))
     displacement_mm = np.empty((3, east_km.size))
-    shape = (fault.depth_km, fault.length_km, fault.width_km, fault.strike, fault.dip, fault.rake)
-    source = np.array([0, 0, *shape, fault.slip_mm], dtype=float)
     displace(source, east_km.ravel(), north_km.ravel(), displacement_mm)
     return displacement_mm.T
 

@@ -7,6 +7,8 @@ from ssaid_core.faults.okada import displace, surface_displacement_mm
 from ssaid_core.faults.rectangle import Fault
 from ssaid_core.geography import LocalFrame
 
+CORNER_SIGNS = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
+
 
 def by_okada(source, east_km, north_km):
     out = np.empty((3, len(east_km)))
@@ -24,9 +26,6 @@ def by_triangles(source, east_km, north_km):
     slip = source[8] * np.array([[np.cos(rake), np.sin(rake), 0]] * 2)
     points = np.column_stack([east_km, north_km, np.zeros(len(east_km))])
     return disp_free(points, np.array([[a, c, b], [a, d, c]]), slip, 0.25)
-
-
-CORNER_SIGNS = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
 
 
 @pytest.mark.parametrize(
@@ -77,6 +76,9 @@ def test_geographic_points_either_side_of_the_180th_meridian():
     np.testing.assert_allclose(surface_displacement_mm(fault, latitudes, longitudes), expected, atol=1e-5)
 
 
-def test_a_fault_in_the_air_is_refused():
-    with pytest.raises(InputError, match="underground"):
-        surface_displacement_mm(Fault(0, 0, 5, 60, 40, 0, 45, 90, 10), [0.1], [0.1])
+@pytest.mark.parametrize(
+    ("depth", "length", "cause"), [(5, 60, "underground"), (30, -60, "above zero"), (np.nan, 60, "finite")]
+)
+def test_an_impossible_fault_is_refused(depth, length, cause):
+    with pytest.raises(InputError, match=cause):
+        surface_displacement_mm(Fault(0, 0, depth, length, 40, 0, 45, 90, 10), [0.1], [0.1])
