@@ -30,6 +30,8 @@ def join(pieces: list[Piece], listed_place: Place | None) -> Station | None:
     dates = np.unique(np.concatenate([record.dates for record in records.values()]))
     _check_products(pieces, findings)
     _check_scale(records.values(), findings)
+    if "value" not in records and (absent := [name for name in ("east", "north") if name not in records]):
+        findings.warnings.append(f"No {' or '.join(absent)} component was found.")
     listed_steps = {day for piece in pieces for day in piece.offset_dates}
     steps = {day for day in listed_steps if str(dates[0]) < day <= str(dates[-1])}
     warnings = [*(text for piece in pieces for text in piece.warnings), *findings.warnings]

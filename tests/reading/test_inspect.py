@@ -41,7 +41,8 @@ def test_a_bad_file_exits_2_alone_and_is_skipped_among_good_ones(tmp_path, capsy
 
 
 def test_the_table_says_what_was_understood(tmp_path, capsys):
-    rows = "=A1,2010-01-01,0.001,\n=A1,2010-01-02,0.002,0.005\n=A1,2010-01-06,0.004,0.003\n=A1,2010-01-06,0.004,\n"
+    rows = "=A1,2010-01-01,0.001,\n=A1,2010-01-02,0.002,0.005\n=A1,2010-01-06,0.004,0.003\n"
+    rows += "=A1,2010-01-06,0.004,\n"
     (tmp_path / "a.csv").write_text("station,date,east,north\n" + rows)
     (tmp_path / "list.csv").write_text("station,lat,lon\n=A1,33.5,190\n")
     assert "--units" in inspect(capsys, tmp_path / "a.csv")[2]
@@ -66,7 +67,7 @@ def test_a_missing_path_or_an_empty_folder_exits_2(tmp_path, capsys):
 
 def test_a_warning_that_many_stations_share_is_printed_once(tmp_path, capsys):
     (tmp_path / "a.csv").write_text(
-        "station,date,east_mm\n" + "".join(f"S{n},2010-01-01,1\n" for n in range(50))
+        "station,date,e_mm,n_mm\n" + "".join(f"S{n},2010-01-01,1,2\n" for n in range(50))
     )
     _, rows, messages = inspect(capsys, tmp_path)
     assert (len(rows), messages.count("\n")) == (50, 1)

@@ -217,6 +217,12 @@ def test_metres_labelled_as_millimetres_get_a_warning(tmp_path):
     assert "Are the units right?" in station.warnings[0]
 
 
+def test_columns_that_are_not_understood_are_missed_aloud(tmp_path):
+    text = CLEAN.replace("north_mm", "nord_mm").replace("longitude", "Longitude (W)")
+    (station,) = read(tmp_path, {"a.csv": text}).stations
+    assert [warning[:14] for warning in station.warnings] == ["No north compo", "No coordinates"]
+
+
 def test_only_a_leading_comment_marks_data_as_simulated(tmp_path):
     assert read(tmp_path, {"a.csv": "# SIMULATED network\n" + CLEAN}).simulated
     assert not read(tmp_path, {"a.csv": plain(PLANTED, "simulated")}).simulated

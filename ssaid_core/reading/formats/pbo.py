@@ -27,7 +27,8 @@ def read(document: Document) -> Content | None:
     document.refuse_repeats(_OPENING.encode())
     if (line := document.find(r"\*YYYY")) is not None:
         return _read_pos(document, line)
-    if document.find(r"(?i:.*North \(mm\))") is None:
+    line = document.find(r"(?i:.*North \(mm\))")
+    if line is None or not re.search(r"\d", "".join(document.lines[line + 1 :])):
         raise InputError(NO_ROWS)
     return _read_csv(document)
 
@@ -59,8 +60,6 @@ def _read_csv(document: Document) -> Content:
 def _read_edited_csv(document: Document) -> Content:
     """Slower, and for a file that has been through a spreadsheet."""
     table = Table(document)
-    if not table.layout.header_line:
-        raise InputError(NO_ROWS)
     facts = _facts(document, table.layout.first_line, _CSV_PLACE)
     return Content(
         "series", _CSV, [replace(piece, format=_CSV, **facts) for piece in read_series(table).pieces]

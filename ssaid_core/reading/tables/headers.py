@@ -6,7 +6,7 @@ from functools import lru_cache
 
 # For each role, headers from the surest to the vaguest, as `_words` leaves them.
 _HEADERS = {
-    "station": "station stationid stationcode site siteid sitecode sta stn stat mark marker 観測点 観測局 局番号",
+    "station": "station stationid stationcode site siteid sitecode sta stn mark marker 観測点 観測局 局番号",
     "label": "code id",  # these two name a station, unless the table lists events
     "title": "stationname sitename name",
     "date": "date datetime timestamp yyyymmdd isodate obsdate yymmmdd origintime fecha 日付 年月日",
@@ -44,6 +44,12 @@ _FILLERS = {
     *("deg", "degree", "degrees", "wgs84", "utc", "gps", "gnss", "in", "of", "d", "delta"),
     *("displacement", "disp", "position", "pos", "component", "offset", "step"),
 }
+# Remarks in brackets that make a column something else: an error, a rate, or an angle of the other sign.
+_DISQUALIFYING = {
+    **{role: {"sigma", "error", "std", "sd", "yr", "year", "a"} for role in ("east", "north", "up", "value")},
+    "latitude": {"s", "south"},
+    "longitude": {"w", "west"},
+}
 
 
 @lru_cache(maxsize=4096)
@@ -57,8 +63,7 @@ def role_of(header: str) -> tuple[str, int] | None:
     remark = set(_words(header)) - set(_words(bare))
     if remark & {"mjd"}:
         return "mjd", 0
-    is_rate_or_error = remark & {"sigma", "error", "std", "sd", "yr", "year", "a"}
-    return None if is_rate_or_error and role[0] in ("east", "north", "up", "value") else role
+    return None if remark & _DISQUALIFYING.get(role[0], set()) else role
 
 
 def unit_of(header: str) -> str | None:

@@ -82,6 +82,8 @@ def _cells(line: str, separator: str) -> list[str]:
 def _separator(lines: list[str]) -> str:
     """The one that lays bare numbers and dates or, where there are none, known headers."""
     last = [line for line in lines if re.search(r"\w", line) and not line.lstrip().startswith("#")][-20:]
+    if not last and any(line.startswith("#") for line in lines):
+        raise InputError(NO_ROWS)
     for is_telling in (_is_datum, headers.role_of):
         scores = {}
         for separator in _SEPARATORS:
