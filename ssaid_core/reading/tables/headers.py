@@ -55,7 +55,7 @@ _DISQUALIFYING = {
 @lru_cache(maxsize=4096)
 def role_of(header: str) -> tuple[str, int] | None:
     """The role, and how vague a header this is for it."""
-    bare = re.sub(r"\[[^\]]*\]?|\([^)]*\)?", " ", header)
+    bare = re.sub(r"(?i)^#?fields=|\[[^\]]*\]?|\([^)]*\)?", " ", header)
     words = [word for word in _words(bare) if word not in _UNITS]
     telling = [word for word in words if word not in _FILLERS]
     if not (role := _ROLES.get("".join(words)) or _ROLES.get("".join(telling))):

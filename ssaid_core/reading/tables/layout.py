@@ -68,7 +68,7 @@ def _holds_data(line: str, cells: list[str]) -> bool:
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    line = re.sub(r"^\s*(#fields=|[#%]+)", "", line[:20_000])
+    line = re.sub(r"^\s*[#%]+", "", line[:20_000])
     if separator == WHITE_SPACE:  # "east (mm)" is one header
         return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+(?: [(\[][^\s\d]+[)\]])?', line)]
     cells = [
