@@ -12,7 +12,7 @@ from ssaid_core.settings.detection import DetectionSettings
 
 _QUICK_COMPONENT_STEP = 5
 _QUICK_LEVEL_STEP = 4
-_BATCH_MEMBER_DAYS = 600_000  # a few milliseconds of work: 20 groups of 40 two-year series
+_BATCH_MEMBER_DAYS = 2_400_000  # a whole row of the default grid for two years of days
 
 
 class Batch(NamedTuple):
@@ -37,16 +37,17 @@ class Grid:
         self._finished = np.zeros(shape, bool)
 
     def batches(self, days: int) -> list[Batch]:
-        """Coarse to fine: quick mode's groups come first, and each later sweep also spans the grid."""
+        """Coarse to fine: quick mode's groups, then the rest in sweeps that each span all of k."""
         row_sweeps = (self._settings.M - self.components) % _QUICK_COMPONENT_STEP
-        column_sweeps = (self._settings.L - self.noise_levels) % _QUICK_LEVEL_STEP
+        coarse = (self._settings.L - self.noise_levels) % _QUICK_LEVEL_STEP == 0
+        rows = [(row, coarse) for row in np.flatnonzero(row_sweeps == 0)]
+        rows += [(row, ~coarse | (row_sweeps[row] > 0)) for row in np.argsort(row_sweeps, kind="stable")]
         size = max(1, _BATCH_MEMBER_DAYS // (days * self._settings.Q))
-        batches = []
-        for column_sweep in np.unique(column_sweeps):
-            columns = np.flatnonzero(column_sweeps == column_sweep)
-            for row in np.argsort(row_sweeps, kind="stable").tolist():
-                batches += [Batch(row, columns[at : at + size]) for at in range(0, columns.size, size)]
-        return batches
+        return [
+            Batch(int(row), np.flatnonzero(wanted)[at : at + size])
+            for row, wanted in rows
+            for at in range(0, wanted.sum(), size)
+        ]
 
     def record(self, batch: Batch, verdicts: Verdicts) -> None:
         for name, cells in self._cells.items():

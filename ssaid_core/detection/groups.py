@@ -30,7 +30,7 @@ def judge(members: Members, days: int) -> Verdicts:
     reached = (modes > 0) & (2 * agreeing >= size)
     squares = np.full((groups, size), np.inf)
     scratch = np.zeros(days, dtype=np.int64)
-    _squared_errors(members.counts, members.first_points(), members.points, modes * reached, scratch, squares)
+    _squared_errors(members.counts, members.firsts, members.points, modes * reached, scratch, squares)
     spread = np.full(groups, np.nan)
     spread[reached] = _third_quartiles(np.sqrt(squares[reached] / modes[reached, None]), agreeing[reached])
     return Verdicts(modes, agreeing / size, spread, spread <= TOLERANCE_DAYS, members.counts[:, -1] < 0)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssaid_core.arrays import Floats, Integers
+from ssaid_core.detection.chains import empty_memory
 from ssaid_core.detection.compiling import kernel
 from ssaid_core.detection.contrast import ramp_sums
 from ssaid_core.detection.selection import empty_path, select_by_sic
@@ -44,5 +45,7 @@ def threshold_pass(series: Floats, constant: float, stride: int) -> Integers:
     deviation = max(np.median(np.abs(bends - np.median(bends))), _LEAST_DEVIATION)
     threshold = deviation * threshold_per_deviation(constant, series.size)
     sums, knots = ramp_sums(series), np.empty(series.size, dtype=np.int64)
-    size = _threshold_knots(sums, sums.astype(np.float32), np.abs(series).max(), threshold, stride, knots)
+    size = _threshold_knots(
+        sums, empty_memory(series.size), 0.0, np.abs(series).max(), threshold, stride, knots
+    )
     return knots[1 : size - 1]

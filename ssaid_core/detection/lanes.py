@@ -1,75 +1,19 @@
-"""Eight floats that a kernel treats as one number.
+"""Eight floats that a kernel treats as one number: they take + - * / and the functions here.
 
 Most intervals are a few dozen days long, too short for the compiler's own vectoriser to pay. Lanes
-are LLVM's generic vectors, which it maps to whatever the processor has (AVX, SSE, NEON). They take
-+ - * / with each other and with plain numbers, which adopt their precision.
+are LLVM's generic vectors, which it maps to whatever the processor has (AVX, SSE, NEON).
 """
 
-import operator
-from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-WIDTH = 8
-_INDEX = ir.IntType(32)
+from ssaid_core.detection.lanes_type import INDEX, WIDTH, LanesType, kind_among, shuffled, spread, vectors
 
-Lanes = Any  # in annotations: the type exists only inside kernels
-
-
-class _LanesType(types.Type):
-    def __init__(self, dtype: types.Float) -> None:
-        self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")
-
-
-@register_model(_LanesType)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: _LanesType) -> None:
-        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), WIDTH))
-
-
-def _kind_among(*kinds: Any) -> _LanesType | None:
-    found = {kind for kind in kinds if isinstance(kind, _LanesType)}
-    return found.pop() if len(found) == 1 else None
-
-
-def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, WIDTH), order))
-
-
-def _spread(context: Any, builder: Any, value: Any, given: Any, kind: Any) -> Any:
-    if given == kind:
-        return value
-    number = context.cast(builder, value, given, kind.dtype)
-    first = builder.insert_element(context.get_value_type(kind)(ir.Undefined), number, _INDEX(0))
-    return _shuffled(builder, first, [0] * WIDTH)
-
-
-def _vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
-    """The arguments, with each plain number copied to every lane."""
-    pairs = zip(arguments, signature.args, strict=True)
-    return [_spread(context, builder, value, given, _kind_among(*signature.args)) for value, given in pairs]
-
-
-def _define_operator(operation: Callable[..., Any], instruction: str) -> None:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return getattr(builder, instruction)(
-            *_vectors(context, builder, signature, arguments), flags=["contract"]
-        )
-
-    type_callable(operation)(lambda _: lambda left, right: _kind_among(left, right))
-    for operands in (_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType):
-        lower_builtin(operation, *operands)(generate)
-
-
-_define_operator(operator.add, "fadd")
-_define_operator(operator.sub, "fsub")
-_define_operator(operator.mul, "fmul")
-_define_operator(operator.truediv, "fdiv")
+Lanes = Any  # for annotations: the type exists only inside kernels
+intrinsic: Any = extending.intrinsic  # numba's own annotation wrongly counts the typing context
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -97,7 +41,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
         address = builder.bitcast(_address(context, builder, signature, arguments), vector.as_pointer())
         return builder.load(address, align=4, typ=vector)
 
-    return _LanesType(array.dtype)(array, types.intp), generate
+    return LanesType(array.dtype)(array, types.intp), generate
 
 
 @intrinsic
@@ -106,7 +50,7 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
         address = _address(context, builder, signature, arguments)
         builder.store(arguments[2], builder.bitcast(address, arguments[2].type.as_pointer()), align=4)
 
-    return types.void(array, types.intp, _LanesType(array.dtype)), generate
+    return types.void(array, types.intp, LanesType(array.dtype)), generate
 
 
 @intrinsic
@@ -117,11 +61,11 @@ def gather(_: Any, array: Any, index: Any, spacing: Any) -> Any:
         address = _address(context, builder, signature, arguments)
         vector = context.get_value_type(signature.return_type)(ir.Undefined)
         for number in range(WIDTH):
-            vector = builder.insert_element(vector, builder.load(address), _INDEX(number))
+            vector = builder.insert_element(vector, builder.load(address), INDEX(number))
             address = builder.gep(address, [arguments[2]])
         return vector
 
-    return _LanesType(array.dtype)(array, types.intp, types.intp), generate
+    return LanesType(array.dtype)(array, types.intp, types.intp), generate
 
 
 @intrinsic
@@ -131,7 +75,7 @@ def lane_numbers(_: Any, array: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return context.get_value_type(signature.return_type)([float(number) for number in range(WIDTH)])
 
-    return _LanesType(array.dtype)(array), generate
+    return LanesType(array.dtype)(array), generate
 
 
 @intrinsic
@@ -139,9 +83,9 @@ def filled(_: Any, array: Any, number: Any) -> Any:
     """`number` in every lane, in the precision of `array`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _spread(context, builder, arguments[1], signature.args[1], signature.return_type)
+        return spread(context, builder, arguments[1], signature.args[1], signature.return_type)
 
-    return _LanesType(array.dtype)(array, number), generate
+    return LanesType(array.dtype)(array, number), generate
 
 
 @intrinsic
@@ -149,10 +93,10 @@ def if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     """In each lane, `then if left < right else otherwise`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        left, right, then, otherwise = _vectors(context, builder, signature, arguments)
+        left, right, then, otherwise = vectors(context, builder, signature, arguments)
         return builder.select(builder.fcmp_ordered("<", left, right), then, otherwise)
 
-    kind: Any = _kind_among(left, right, then, otherwise)
+    kind: Any = kind_among(left, right, then, otherwise)
     return kind(left, right, then, otherwise), generate
 
 
@@ -175,7 +119,7 @@ def single(_: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.fptrunc(arguments[0], context.get_value_type(signature.return_type))
 
-    return _LanesType(types.float32)(lanes), generate
+    return LanesType(types.float32)(lanes), generate
 
 
 @intrinsic
@@ -194,9 +138,9 @@ def _extreme(comparison: str) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = arguments[0]
         for distance in 4, 2, 1:
-            other = _shuffled(builder, vector, [number ^ distance for number in range(WIDTH)])
+            other = shuffled(builder, vector, [number ^ distance for number in range(WIDTH)])
             vector = builder.select(builder.fcmp_ordered(comparison, vector, other), vector, other)
-        return builder.extract_element(vector, _INDEX(0))
+        return builder.extract_element(vector, INDEX(0))
 
     return generate
 

@@ -29,5 +29,5 @@ class Detection:
     agreement: Singles  # R2: the share of the group that found N
     spread_days: Singles  # Omega3; NaN where N is 0 or R2 is under a half
     in_snl: Flags
-    dropped: Flags  # stopped once no count could reach half: N and R2 describe the members run by then
+    dropped: Flags  # stopped once no count could reach half: N is the mode so far, R2 a lower bound
     finished: Flags  # all true, except in a provisional result

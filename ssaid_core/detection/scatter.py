@@ -1,5 +1,7 @@
 """A member's scatter: the MAD of its second differences, with medians found by counting."""
 
+from typing import Any
+
 import numpy as np
 
 from ssaid_core.arrays import Floats
@@ -19,18 +21,33 @@ def padded_bends(series: Floats) -> Singles:
 
 
 @step
-def median_deviation(bends: Singles, size: int, guess: float) -> float:
-    """The MAD of `bends[:size]`, which it overwrites. A good `guess` (above 0) only makes it quicker."""
-    # The gaps between neighbouring values, about each median, of a normal sample with that MAD.
-    centre = _median(bends, size, 0.0, 3.7 * guess / size)
+def median_and_deviation(bends: Singles, size: int, centre: float, deviation: float) -> tuple[float, float]:
+    """The median and MAD of `bends[:size]`, which it overwrites. Good guesses at them make it quicker."""
+    # About each median, a normal sample's values lie this many times MAD / size apart.
+    centre = _median(bends, size, centre, 3.7 * deviation / size)
     for at in range(0, bends.size, WIDTH):
         store(bends, at, magnitude(load(bends, at) - centre))
-    return _median(bends, size, guess, 2.3 * guess / size)
+    return centre, _median(bends, size, deviation, 2.3 * deviation / size)
 
 
 @step
 def _median(values: Singles, size: int, guess: float, gap: float) -> float:
-    """Move a pivot until half the values lie below it; its two neighbours then give the median."""
+    pivot, below = _halving_pivot(values, size, guess, gap)
+    if below < 0:
+        return pivot
+    under, over = filled(values, -np.inf), filled(values, np.inf)
+    for block in range(values.size // WIDTH):
+        lanes = load(values, block * WIDTH)
+        lower, upper = if_less(lanes, pivot, lanes, -np.inf), if_less(lanes, pivot, np.inf, lanes)
+        under, over = if_less(lower, under, under, lower), if_less(over, upper, over, upper)
+    if size % 2:
+        return smallest(over) if below == size // 2 else largest(under)
+    return (np.float64(smallest(over)) + largest(under)) / 2
+
+
+@step
+def _halving_pivot(values: Singles, size: int, guess: float, gap: float) -> tuple[Any, Any]:
+    """A number with half the values below it, and their count; or a tied median itself, and -1."""
     half = size // 2
     low, high, pivot = np.float32(-np.inf), np.float32(np.inf), np.float32(guess)
     while True:
@@ -38,22 +55,11 @@ def _median(values: Singles, size: int, guess: float, gap: float) -> float:
         for i in range(values.size):
             below = np.int32(below + (values[i] < pivot))
         if half <= below <= size - half:
-            break
+            return pivot, below
         low, high = (pivot, high) if below < half else (low, pivot)
         pivot = np.float32(pivot + (size / 2 - below) * gap)
-        gap *= 1.15  # so that a poor guess or a hole in the values costs few steps
-        if not low < pivot < high:
+        gap = 1.15 * gap + 1e-30  # growing, so that a poor guess or a hole in the values costs few steps
+        if not low < pivot < high and high - low < np.inf:
             pivot = np.float32((low + high) / 2)
-            if high - low == np.inf:
-                pivot = low if below < half else high
-            elif not low < pivot < high:
-                return low  # equal values straddle the middle
-    over = filled(values, np.inf)
-    under = filled(values, -np.inf)
-    for block in range(values.size // WIDTH):
-        lanes = load(values, block * WIDTH)
-        lower, upper = if_less(lanes, pivot, lanes, -np.inf), if_less(lanes, pivot, np.inf, lanes)
-        under, over = if_less(lower, under, under, lower), if_less(over, upper, over, upper)
-    if size % 2:
-        return smallest(over) if below == half else largest(under)
-    return (np.float64(smallest(over)) + largest(under)) / 2
+            if not low < pivot < high:
+                return low, np.int32(-1)

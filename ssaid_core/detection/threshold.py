@@ -5,14 +5,24 @@ that fires, which stays valid while that end stays put, and the turn order only 
 """
 
 import math
+from typing import NamedTuple
 
 from ssaid_core.arrays import Floats, Integers
+from ssaid_core.detection.chains import Memory, first_firing
 from ssaid_core.detection.compiling import step
 from ssaid_core.detection.contrast import DAY_0, strongest_kink
-from ssaid_core.detection.result import Singles
-from ssaid_core.detection.screening import first_firing
+from ssaid_core.detection.screening import Chain
 
 SELECTION_CONSTANT, SELECTION_STRIDE = 1.25, 10  # the pass whose points go on to selection by sSIC
+
+
+class Side(NamedTuple):
+    """The intervals that grow from one end of the stretch."""
+
+    place: int  # of the first that fires
+    day: int  # its kink, or -1 if none fires
+    last: int  # the place of the whole stretch
+    done: int  # how many the method has passed
 
 
 @step
@@ -23,7 +33,13 @@ def threshold_per_deviation(constant: float, days: int) -> float:
 
 @step
 def threshold_knots(
-    sums: Floats, local: Singles, peak: float, threshold: float, stride: int, knots: Integers
+    sums: Floats,
+    memory: Memory,
+    amplitude: float,
+    peak: float,
+    threshold: float,
+    stride: int,
+    knots: Integers,
 ) -> int:
     """Fill `knots` with day 0, the change-points in order and the last day. Returns how many."""
     days = sums.size - 2 * DAY_0
@@ -35,12 +51,14 @@ def threshold_knots(
     right = left = right_day = left_day = -1  # each side's first interval to fire; -1 until searched
     while end - start > 2:
         right_span, left_span = stride - (start + 1) % stride, stride - (days - end) % stride
-        # Each side's last interval, with this number, is the whole stretch.
         last_right = (end - start - right_span + stride - 1) // stride
         last_left = (end - start - left_span + stride - 1) // stride
         while right < 0 or left < 0:
-            side = (start, 1, right_span, last_right) if right < 0 else (end, -1, left_span, last_left)
-            found = first_firing(sums, local, peak, threshold, side[0], side[1], side[2], stride, side[3])
+            if right < 0:
+                chain = Chain(start, 1, right_span, stride, last_right)
+            else:
+                chain = Chain(end, -1, left_span, stride, last_left)
+            found = first_firing(sums, memory, amplitude, peak, threshold, chain)
             if right < 0:
                 right, right_day = found
             else:
@@ -48,19 +66,17 @@ def threshold_knots(
         whole_day = -1
         if right >= last_right or left >= last_left:
             whole_day = strongest_kink(sums, start, end, threshold)
-        # The side that lags catches up, on turns below 0. Then they alternate until one runs out.
-        right_level = max(rights_done, min(lefts_done, last_right))
-        left_level = max(lefts_done, min(rights_done, last_left))
-        turns = 2 * max(0, min(last_right - right_level, last_left - left_level) + 1)
-        right_turn, right_kink = _turn(
-            right, right_day, last_right, whole_day, rights_done, right_level, turns
+        day, rights_done, lefts_done = _take_turns(
+            Side(
+                min(right, last_right),
+                right_day if right < last_right else whole_day,
+                last_right,
+                rights_done,
+            ),
+            Side(min(left, last_left), left_day if left < last_left else whole_day, last_left, lefts_done),
         )
-        left_turn, left_kink = _turn(left, left_day, last_left, whole_day, lefts_done, left_level, turns)
-        turn, day = (right_turn, right_kink) if right_turn <= left_turn else (left_turn, left_kink)
-        if turn >= turns:
+        if day < 0:
             break
-        rights_done = max(rights_done, right_level + turn // 2)
-        lefts_done = max(lefts_done, left_level + turn // 2)
         if 2 * day > start + end:
             high -= 1
             knots[high], end, lefts_done, left = day, day, 0, -1
@@ -73,10 +89,13 @@ def threshold_knots(
 
 
 @step
-def _turn(
-    place: int, day: int, last: int, whole_day: int, done: int, level: int, never: int
-) -> tuple[int, int]:
-    """When a side's first firing interval comes up, and its kink."""
-    if place >= last:
-        place, day = last, whole_day
-    return (2 * (place - level) if day >= 0 and place >= done else never), day
+def _take_turns(right: Side, left: Side) -> tuple[int, int, int]:
+    """The kink that the method meets first (or -1), and how many intervals each side has passed by then."""
+    # The side that lags catches up, on turns below 0. Then they alternate until one runs out.
+    right_level = max(right.done, min(left.done, right.last))
+    left_level = max(left.done, min(right.done, left.last))
+    never = max(0, min(right.last - right_level, left.last - left_level) + 1)
+    right_turn = right.place - right_level if right.day >= 0 and right.place >= right.done else never
+    left_turn = left.place - left_level if left.day >= 0 and left.place >= left.done else never
+    turn, day = (right_turn, right.day) if right_turn <= left_turn else (left_turn, left.day)
+    return day if turn < never else -1, max(right.done, right_level + turn), max(left.done, left_level + turn)

@@ -21,7 +21,7 @@ class PaperVote:
     def add(self, members: Members, verdicts: Verdicts) -> None:
         days = self._series.size
         counts = members.counts[verdicts.in_snl].ravel()
-        firsts = members.first_points()[verdicts.in_snl].ravel()
+        firsts = members.firsts[verdicts.in_snl].ravel()
         voters = np.bincount(counts, minlength=days)
         self._voters[members.row] += voters
         for count in np.flatnonzero(voters).tolist():

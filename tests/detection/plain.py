@@ -64,11 +64,12 @@ def fit(x, points):
     return np.linalg.solve(hats @ hats.T, hats @ x) @ hats
 
 
+def criterion(size, residual, count):
+    return size * np.log(residual / size) + (2 * count + 3) * np.log(size) ** 1.01
+
+
 def sic(x, points):
-    size = len(x)
-    return (
-        size * np.log(((x - fit(x, points)) ** 2).sum() / size) + (2 * len(points) + 3) * np.log(size) ** 1.01
-    )
+    return criterion(len(x), ((x - fit(x, points)) ** 2).sum(), len(points))
 
 
 def select(x, points):
@@ -77,13 +78,17 @@ def select(x, points):
 
     knots = [0, *points, len(x) - 1]
     strengths = {knots[i]: strength(i) for i in range(1, len(knots) - 1)}
-    sets = [list(points)]
+    order = []  # strongest first
     while strengths:
         at = knots.index(min(strengths, key=strengths.get))
-        del strengths[knots.pop(at)]
+        order.insert(0, knots.pop(at))
+        del strengths[order[0]]
         strengths.update({knots[i]: strength(i) for i in (at - 1, at) if 0 < i < len(knots) - 1})
-        sets.append(knots[1:-1])
-    return min(reversed(sets), key=lambda chosen: sic(x, chosen))
+    # With a hinge for each point, one QR factorisation gives the RSS of all the nested sets.
+    hinges = np.maximum(np.arange(len(x)) - np.array([0, *order])[:, None], 0)
+    r = np.linalg.qr(np.vstack([np.ones(len(x)), hinges, x]).T, mode="r")
+    residuals = (r[::-1, -1] ** 2).cumsum()[::-1][2:]
+    return sorted(order[: np.argmin(criterion(len(x), residuals, np.arange(residuals.size)))])
 
 
 def member_points(x):

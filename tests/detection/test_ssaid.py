@@ -141,7 +141,7 @@ def test_an_exception_from_progress_stops_the_work(threads, monkeypatch):
     before = threading.active_count()
     with pytest.raises(KeyboardInterrupt):
         detect(VALUES, threads=threads, progress=cancel)
-    assert len(batches) < 40  # of 400
+    assert len(batches) < 30  # of 120
     assert threading.active_count() <= before
 
 
