@@ -1,9 +1,16 @@
 """One look for every figure. Colours are Okabe and Ito's, and whatever differs in colour differs in shape."""
 
+from collections.abc import Iterable
 from html import escape
 from typing import Any, NamedTuple
 
+import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from ssaid_core.arrays import Dates
+
+_DAY_MS = 86_400_000
 
 INK = "#1f2a37"
 MUTED = "#66717f"
@@ -50,7 +57,7 @@ _TEMPLATE = {
     "layout": {
         "font": {"family": FONT, "size": 12, "color": INK},
         "paper_bgcolor": "white",
-        "plot_bgcolor": "white",
+        "plot_bgcolor": "rgba(0,0,0,0)",
         "colorway": [style.colour for style in SERIES_STYLES],
         "margin": {"l": 56, "r": 16, "t": 32, "b": 44},
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}},
@@ -74,3 +81,50 @@ def plain(text: str) -> str:
 def translucent(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def daily(dates: Dates, values: ArrayLike) -> dict[str, Any]:
+    """A daily series as trace arguments, compact enough to send decades of it."""
+    return {"x0": str(dates[0]), "dx": _DAY_MS, "y": np.asarray(values, dtype=np.float32)}
+
+
+def iso(dates: ArrayLike) -> list[str | None]:
+    """Dates as trace arguments."""
+    return [
+        None if text == "NaT" else text for text in np.asarray(dates, "datetime64[D]").astype(str).tolist()
+    ]
+
+
+def separated(*columns: Iterable) -> list:
+    """One coordinate of many short lines, each through its row of `columns`, for a single trace."""
+    return [value for row in zip(*columns, strict=True) for value in (*row, None)]
+
+
+def add_bands(
+    figure: go.Figure, starts: ArrayLike, ends: ArrayLike, name: str, colour: str, **trace: Any
+) -> None:
+    """Spans of time, the full height of the plot. One trace: as shapes, hundreds would be slow."""
+    first, last = iso(starts), iso(ends)
+    figure.add_scatter(
+        x=separated(first, first, last, last, first),
+        y=[0, 1, 1, 0, 0, None] * len(first),
+        **{
+            "name": name,
+            "mode": "lines",
+            "fill": "toself",
+            "fillcolor": colour,
+            "line": {"width": 1, "color": colour},
+            "hoverinfo": "skip",
+        }
+        | trace,
+    )
+
+
+# The axis for `add_bands`, which is y, so that bands lie under the panels on y2 and up.
+BAND_AXIS = {"range": [0, 1], "visible": False, "fixedrange": True}
+
+
+def message_figure(text: str) -> go.Figure:
+    """In place of a figure that has nothing to show."""
+    note = {"text": text, "showarrow": False, "font": {"color": MUTED, "size": 13}}
+    return new_figure(xaxis={"visible": False}, yaxis={"visible": False}, annotations=[note])

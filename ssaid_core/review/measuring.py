@@ -1,17 +1,20 @@
-"""Measuring a pair whose dates a reviewer chose, and inverting on demand."""
+"""Measuring a pair whose dates a reviewer chose, and the other work done on demand."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ssaid_core import storage
 from ssaid_core.confidence.judge import Judge
 from ssaid_core.confidence.stack import REACH_RADII
 from ssaid_core.errors import InputError
 from ssaid_core.review.log import review_lock
-from ssaid_core.review.reviewed import read_review_faults
+from ssaid_core.review.reviewed import Reviewed, read_review_faults
+from ssaid_core.runs.analysis import count_surrogate_events
 from ssaid_core.runs.folder import Run
 from ssaid_core.runs.inversions import Target, invert_targets
 from ssaid_core.runs.progress import Reporter
@@ -64,3 +67,13 @@ def invert_on_demand(run: Run, targets: Sequence[Target], settings: RunSettings,
         FAULTS.write(run.folder / "review", pd.concat([read_review_faults(run.folder), faults]))
     if failures:
         raise InputError(" ".join(dict.fromkeys(failures.values())))
+
+
+def estimate_false_events(reviewed: Reviewed, surrogates: int, report: Reporter) -> None:
+    """Count the events in surrogates at the review's thresholds, and keep the counts with the review."""
+    run = reviewed.run
+    settings = replace(run.settings, scoring=reviewed.scoring, surrogates=surrogates)
+    with open_workers() as workers:
+        counts = count_surrogate_events(run.network, reviewed.events, settings, workers, report)
+    content = {"settings": asdict(replace(settings, surrogates=0)), "events": counts}
+    storage.write_json(run.folder / "review" / "surrogates.json", content)

@@ -8,11 +8,13 @@ from typing import Any
 
 import pandas as pd
 
+from ssaid_core import storage
 from ssaid_core.events.context import with_context
 from ssaid_core.events.grouping import group_into_events
 from ssaid_core.review.log import PairId, read_edits
 from ssaid_core.runs.folder import Run
 from ssaid_core.runs.tables import CANDIDATES, FAULTS
+from ssaid_core.settings.run import settings_from_json
 
 STALE_NOTE = "The event's dates have changed since this inversion."
 
@@ -53,6 +55,19 @@ class Reviewed:
         of_pairs = faults[faults.event.isna()].merge(standing).drop_duplicates(pair_columns, keep="last")
         latest = of_events.drop_duplicates("event", keep="last").sort_values(["start", "event"])
         return FAULTS.conformed(pd.concat([latest, of_pairs]))
+
+    @cached_property
+    def surrogate_events(self) -> list[int]:
+        """Events in each surrogate, if they were counted with the present settings and thresholds."""
+        run, path = self.run, self.run.folder / "review" / "surrogates.json"
+        if path.exists():
+            with storage.reading(path):
+                stored = storage.read_json(path)
+                if settings_from_json(stored["settings"]) == replace(
+                    run.settings, scoring=self.scoring, surrogates=0
+                ):
+                    return stored["events"]
+        return run.manifest.surrogate_events if self.scoring == run.settings.scoring else []
 
     def _edited_candidates(self) -> pd.DataFrame:
         automatic = self.run.candidates

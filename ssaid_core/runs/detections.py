@@ -15,12 +15,14 @@ from ssaid_core.arrays import Floats, Integers
 from ssaid_core.detection.result import Detection
 from ssaid_core.detection.ssaid import detect
 from ssaid_core.errors import InputError
+from ssaid_core.inputs import Inputs
 from ssaid_core.pairing.pairs import Pair, pair_change_points
+from ssaid_core.preparation.cleaning import clean_network
 from ssaid_core.preparation.network import CleanNetwork
 from ssaid_core.preparation.windows import StationWindow, plan_windows, reason_to_sit_out, station_window
-from ssaid_core.runs.progress import Progress, Reporter, StationVote
+from ssaid_core.runs.progress import Progress, Reporter, StationVote, vote_of
 from ssaid_core.runs.tables import WINDOWS
-from ssaid_core.runs.workers import Workers
+from ssaid_core.runs.workers import Workers, open_workers
 from ssaid_core.settings.detection import DetectionSettings, shortest_series_days
 from ssaid_core.settings.run import RunSettings
 
@@ -103,6 +105,30 @@ def detect_network(
     return dict(sorted(findings.items()))
 
 
+def vote_on_station(inputs: Inputs, settings: RunSettings, station: str, report: Reporter) -> StationVote:
+    """One station's vote in the last window that it can take part in, just as a run would count it."""
+    network = clean_network(inputs, settings)
+    plan = plan_station_windows(network, settings)
+    own = plan[plan.station == station]
+    if (own.skipped != "").all():
+        raise InputError(
+            f"{station} cannot be analysed: {'it is excluded' if own.empty else own.skipped.iloc[-1]}."
+        )
+    votes = []
+
+    def watch(progress: Progress) -> None:
+        if vote := progress.vote:
+            votes.append(vote)
+            report(Progress("voting", int(vote.detection.finished.sum()), vote.detection.finished.size, vote))
+
+    last = own[own.skipped == ""].tail(1).copy()
+    with open_workers() as workers:
+        detect_network(network, last, settings, workers, None, watch)
+    if last.skipped.iloc[0]:
+        raise InputError(f"{station} cannot be analysed: {last.skipped.iloc[0]}")
+    return votes[-1]
+
+
 def _detect(
     values: Floats, settings: DetectionSettings, seed: int, threads: int, progress: Callable | None
 ) -> Detection | str:
@@ -155,19 +181,14 @@ class _Watcher:
             if self._watched is None and detection.finished.mean() < 0.5:
                 self._watched = series
             if self._watched is series:
-                self._send(self._vote(series, detection))
+                self._send(vote_of(self._network, series, detection))
 
     def finish(self, series: StationWindow, detection: Detection) -> None:
         with self._lock:
             self._done += 1
             if self._watched is series:
                 self._watched = None
-            self._send(None if self._watched else self._vote(series, detection))
-
-    def _vote(self, series: StationWindow, detection: Detection) -> StationVote:
-        dates = self._network.dates[series.first_day :][: series.observed.size]
-        values_mm = np.where(series.observed, series.filled_mm, np.nan)
-        return StationVote(self._network.names[series.row], dates, values_mm, detection)
+            self._send(None if self._watched else vote_of(self._network, series, detection))
 
     def _send(self, vote: StationVote | None) -> None:
         self._report(Progress("detecting", self._done, self._total, vote))

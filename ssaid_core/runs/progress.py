@@ -3,8 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from ssaid_core.arrays import Dates, Floats
 from ssaid_core.detection.result import Detection
+from ssaid_core.preparation.network import CleanNetwork
+from ssaid_core.preparation.windows import StationWindow
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +19,12 @@ class StationVote:
     dates: Dates
     values_mm: Floats  # NaN on days not observed
     detection: Detection
+
+
+def vote_of(network: CleanNetwork, series: StationWindow, detection: Detection) -> StationVote:
+    dates = network.dates[series.first_day :][: series.observed.size]
+    values_mm = np.where(series.observed, series.filled_mm, np.nan)
+    return StationVote(network.names[series.row], dates, values_mm, detection)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,19 @@ P_TILDE_WARNING = (
     "The paper's p̃ is not a probability: it calls most pairs in pure noise “probable”. "
     "Judge a pair by its score, which is in standard deviations of the network's own noise."
 )
+PARAMETER_TITLES = {
+    "mw": "Mw",
+    "latitude": "Latitude (°)",
+    "longitude": "Longitude (°)",
+    "depth_km": "Depth (km)",
+    "length_km": "Length (km)",
+    "width_km": "Width (km)",
+    "slip_mm": "Slip (mm)",
+    "slip_azimuth": "Slip azimuth (°)",
+    "rake": "Rake (°)",
+    "strike": "Strike (°)",
+    "dip": "Dip (°)",
+}
 
 
 def counted(count: int, noun: str) -> str:
@@ -42,3 +55,22 @@ def events_with_faults(events: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFra
     )
     joined["note"] = (joined.note + " " + joined.pop("note_fault").fillna("")).str.strip()
     return joined
+
+
+def fault_intervals(fault: pd.Series) -> list[dict[str, str]]:
+    """Rows of a table, keyed by heading."""
+    rows = []
+    for name, title in PARAMETER_TITLES.items():
+        digits = 2 if name in ("mw", "latitude", "longitude") else 0
+        best, median, low, high = (
+            f"{fault[name + part]:.{digits}f}" for part in ("", "_median", "_low", "_high")
+        )
+        rows.append({"Parameter": title, "Best": best, "Median": median, "95% interval": f"{low} to {high}"})
+    return rows
+
+
+def fault_quality(fault: pd.Series) -> str:
+    return (
+        f"Explains {fault.variance_reduction:.0%} of the variance at {counted(fault.stations, 'station')}. "
+        f"R-hat {fault.r_hat:.3f}, {fault.effective_samples:,} effective samples."
+    )

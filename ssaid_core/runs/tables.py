@@ -1,7 +1,8 @@
 """The columns of a run's tables. An empty table has them too."""
 
+import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from ssaid_core import storage
 from ssaid_core.faults.estimate import FAULT_COLUMNS
+from ssaid_core.faults.rectangle import Fault
 
 _DATE, _TEXT = "datetime64[s]", "str"
 
@@ -102,3 +104,15 @@ FAULTS = Table(
     | {"accepted": bool, "converged": bool, "effective_samples": int, "stations": int}
     | {"on_bound": _TEXT, "note": _TEXT, "station": _TEXT, "start": _DATE, "end": _DATE, "key": _TEXT},
 )
+
+
+def plain_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows that JSON can hold: dates as ISO text, and None for what is missing."""
+    dates = {
+        name: column.dt.strftime("%Y-%m-%d") for name, column in table.items() if column.dtype.kind == "M"
+    }
+    return json.loads(table.assign(**dates).to_json(orient="records"))
+
+
+def fault_of_row(row: Any) -> Fault:
+    return Fault(**{field.name: row[field.name] for field in fields(Fault)})

@@ -1,0 +1,41 @@
+"""Assembles the dashboard. `python app.py` serves it, as `ssaid` does."""
+
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+
+import dash
+import diskcache
+
+import callbacks
+from callbacks.feedback import show_error
+from callbacks.job_manager import DetachedJobs
+from pages._shell import shell
+from ssaid_core.resources import DASHBOARD_ROOT
+from ssaid_core.server.routes import routes
+from ssaid_core.workspace.store import Workspace
+
+
+def create_app() -> dash.Dash:
+    app = dash.Dash(
+        "ssaid",
+        use_pages=True,
+        pages_folder=str(DASHBOARD_ROOT / "pages"),
+        assets_folder=str(DASHBOARD_ROOT / "assets"),
+        background_callback_manager=DetachedJobs(diskcache.Cache(Workspace().root / "cache")),
+        suppress_callback_exceptions=True,  # each page brings its own components
+        on_error=show_error,
+        title="SSAID",
+        update_title="",
+    )
+    app.layout = shell
+    app.server.register_blueprint(routes)
+    for module in iter_modules(callbacks.__path__):
+        import_module(f"callbacks.{module.name}")
+    return app
+
+
+if __name__ == "__main__":
+    from ssaid_core.cli.main import main
+
+    sys.exit(main())

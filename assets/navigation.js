@@ -1,0 +1,78 @@
+// Clientside callbacks: the URL, the links that carry the selection, and stepping through stations.
+
+(() => {
+  const CARRIED = {
+    data: ["data"],
+    detect: ["data"],
+    stations: ["run", "station", "pair"],
+    events: ["run", "event"],
+    faults: ["run", "event"],
+    lab: ["run", "experiment"],
+    runs: [],
+  };
+  const dash = (window.dash_clientside = window.dash_clientside || {});
+
+  function withQuery(path, values, names = Object.keys(values)) {
+    const query = new URLSearchParams(names.filter((name) => values[name]).map((name) => [name, values[name]]));
+    return query.size ? `${path}?${query}` : path;
+  }
+
+  function navigate(url) {
+    history.pushState({}, "", url);
+    window.dispatchEvent(new CustomEvent("_dashprivate_pushstate")); // as dcc.Link does
+    window.scrollTo(0, 0);
+  }
+
+  function showView(view) {
+    if (!view) return;
+    const earlier = JSON.parse(sessionStorage.selection || "{}");
+    const sameRun = !view.run || view.run === earlier.run;
+    const selection = { ...(sameRun ? earlier : { data: earlier.data }), ...view };
+    if (view.data) selection.run = view.data === earlier.data ? selection.run : null;
+    sessionStorage.selection = JSON.stringify(selection);
+    if (Object.keys(view).length) history.replaceState({}, "", withQuery(location.pathname, view));
+    for (const [page, names] of Object.entries(CARRIED)) {
+      const path = page === "data" ? "/" : `/${page}`;
+      const className = path === location.pathname ? "current" : "";
+      dash.set_props(`nav-${page}`, { href: withQuery(path, selection, names), className });
+    }
+  }
+
+  function chooseStation(_previous, _next, found, click, current, options) {
+    const trigger = dash.callback_context.triggered_id;
+    if (trigger === "stations-find") return found ?? dash.no_update;
+    if (trigger === "stations-map") return options[click?.points[0].customdata]?.value ?? dash.no_update;
+    const step = { "stations-previous": -1, "stations-next": 1 }[trigger];
+    if (!step) return dash.no_update;
+    const index = options.findIndex((option) => option.value === current);
+    return options[(index + step + options.length) % options.length].value;
+  }
+
+  function markStation(station, options, tries = 100) {
+    const map = document.querySelector("#stations-map .js-plotly-plot");
+    if (!map?.data) {
+      if (tries) setTimeout(() => markStation(station, options, tries - 1), 100); // the map is still loading
+      return;
+    }
+    const index = options.findIndex((option) => option.value === station);
+    const list = document.getElementById("stations-list");
+    const item = list.querySelectorAll("label")[index];
+    if (item) list.scrollTop = item.offsetTop - list.clientHeight / 2;
+    const points = map._fullData.at(-2);
+    if (points) Plotly.restyle(map, { x: [[points.x[index]]], y: [[points.y[index]]] }, [map.data.length - 1]);
+  }
+
+  dash.ssaid = {
+    navigate,
+    showView: (view) => showView(view) ?? dash.no_update,
+    chooseStation,
+    markStation: (station, options) => markStation(station, options) ?? dash.no_update,
+    switchRun(run) {
+      if (run !== JSON.parse(sessionStorage.selection || "{}").run) navigate(withQuery(location.pathname, { run }));
+    },
+    reopen(_pulse, run) {
+      if (run) navigate(withQuery(location.pathname, { run, t: Date.now() }));
+    },
+    editor: () => (sessionStorage.editor ||= Math.random().toString(36).slice(2)),
+  };
+})();

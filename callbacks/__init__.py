@@ -1,0 +1,1 @@
+"""Callbacks: short functions between the pages and the engine."""

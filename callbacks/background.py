@@ -1,0 +1,22 @@
+"""The one background callback. Every job runs through it, and reports through its folder."""
+
+from dash import Input, Output, callback
+
+from pages._shell import Shell
+from ssaid_core.workspace.store import Workspace
+
+
+@callback(
+    Output(Shell.LAUNCHED, "data"),
+    Input(Shell.LAUNCH, "data"),
+    background=True,
+    prevent_initial_call=True,
+    interval=2000,
+)
+def run_job(job_id: str) -> str:
+    from ssaid_core.workspace.tasks import execute  # the server itself starts without numba
+
+    workspace = Workspace()
+    if job := workspace.job(job_id):
+        execute(job, workspace)
+    return job_id

@@ -1,0 +1,152 @@
+"""The Data page."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+from dash import Input, Output, State, callback, clientside_callback, ctx
+from dash.exceptions import PreventUpdate
+
+from callbacks.feedback import navigate, read_again, require_action
+from pages._file_panel import FORM, FilePanel, file_panel
+from pages._forms import every_field, form_values
+from pages._shell import Shell
+from pages.data import NEW, Data, body
+from ssaid_core.figures.cleaning import cleaning_figure
+from ssaid_core.inputs import FileReport, Inputs
+from ssaid_core.preparation.cleaning import clean_network
+from ssaid_core.reading.options import ReadOptions
+from ssaid_core.settings.run import RunSettings
+from ssaid_core.workspace.datasets import Dataset
+from ssaid_core.workspace.store import Workspace
+
+_DATASET = State(Data.ID, "data")
+
+
+def _upload_of(dataset: Dataset, report: FileReport) -> str | None:
+    """A member of an archive is reported as archive/member."""
+    sources = dataset.sources().items()
+    return next((key for key, one in sources if f"{report.name}/".startswith(f"{one.name}/")), None)
+
+
+@callback(
+    Output(Data.BODY, "children"),
+    Output(Data.SHOWN, "data"),
+    Input(Data.ID, "data"),
+    Input(Shell.JOB_PULSE, "data"),
+    State(Data.SHOWN, "data"),
+)
+def show_dataset(key: str | None, _: str, shown: str | None) -> tuple[Any, str]:
+    workspace = Workspace()
+    if (dataset := workspace.datasets().get(key or "")) is None:
+        raise PreventUpdate
+    asked = [job.arguments["uploads"] for job in workspace.jobs("read", subject=dataset.id)]
+    if dataset.has_unread_files and list(dataset.sources()) not in asked[:1]:
+        read_again(dataset)
+    if str(dataset.reading) == shown:
+        raise PreventUpdate
+    return body(dataset), str(dataset.reading)
+
+
+clientside_callback(
+    "kind => { document.querySelector('[data-upload]').dataset.kind = kind; }",
+    Input(Data.KIND, "value"),
+    prevent_initial_call=True,
+)
+
+
+@callback(Input(Data.PICKER, "value"), _DATASET, prevent_initial_call=True)
+def choose_dataset(key: str, current: str | None) -> None:
+    if key != (current or NEW):
+        navigate("/", data=key)
+
+
+@callback(Input(Data.LOAD_DEMO, "n_clicks"), prevent_initial_call=True)
+def load_demo(_: int) -> None:
+    require_action()
+    navigate("/", data=Workspace().demo_dataset().id)
+
+
+@callback(
+    Input(Data.RENAME, "n_clicks"),
+    Input(Data.DELETE, "submit_n_clicks"),
+    State(Data.NAME, "value"),
+    _DATASET,
+    prevent_initial_call=True,
+)
+def manage_dataset(_rename: int, _delete: int, name: str, key: str) -> None:
+    require_action()
+    workspace = Workspace()
+    if ctx.triggered_id == Data.RENAME:
+        workspace.dataset(key).rename(name)
+    else:
+        workspace.delete(workspace.dataset(key))
+    navigate("/", data=key)
+
+
+@callback(Input(Data.EXCLUDED, "value"), _DATASET, prevent_initial_call=True)
+def exclude_stations(names: list[str] | None, key: str) -> None:
+    dataset = Workspace().dataset(key)
+    if (names or []) != dataset.excluded:
+        dataset.relabel(excluded=names or [])
+
+
+@callback(
+    Output(Data.STATION, "value"),
+    Input(Data.MAP, "clickData"),
+    Input(Data.STATIONS, "selectedRows"),
+    _DATASET,
+    prevent_initial_call=True,
+)
+def pick_station(click: dict, rows: list[dict], key: str) -> str:
+    require_action()
+    if ctx.triggered_id == Data.STATIONS:
+        return rows[0]["station"]
+    return Workspace().dataset(key).inputs().names[click["points"][0]["customdata"]]
+
+
+@callback(Output(Data.SERIES, "figure"), Input(Data.STATION, "value"), _DATASET)
+def show_series(name: str, key: str) -> go.Figure:
+    stored = Workspace().dataset(key).inputs()
+    inputs = Inputs(stored.stations([name]), offsets=stored.side_table("offsets"))
+    return cleaning_figure(inputs.stations[0], clean_network(inputs, RunSettings()))
+
+
+@callback(Output(Data.FILE_PANEL, "children"), Input(Data.FILES, "selectedRows"), _DATASET)
+def show_file(rows: list[dict] | None, key: str) -> Any:
+    """Until a file is chosen, the first doubtful one."""
+    dataset = Workspace().dataset(key)
+    reports = dataset.inputs().reports
+    report = reports[rows[0]["number"]] if rows else next((one for one in reports if one.doubts), None)
+    upload = report and _upload_of(dataset, report)
+    return file_panel(upload, dataset.source(upload), report) if report and upload else None
+
+
+@callback(
+    Input(FilePanel.APPLY, "n_clicks"),
+    Input(FilePanel.APPLY_ALL, "n_clicks"),
+    State(every_field(FORM), "value"),
+    State(FilePanel.UPLOAD, "data"),
+    _DATASET,
+    prevent_initial_call=True,
+)
+def settle_doubt(_one: int, _all: int, _fields: list, upload: str, key: str) -> None:
+    require_action()
+    dataset, uploads = Workspace().dataset(key), {upload}
+    if ctx.triggered_id == FilePanel.APPLY_ALL:
+        uploads |= {
+            _upload_of(dataset, report) or upload for report in dataset.inputs().reports if report.doubts
+        }
+    options = ReadOptions(**form_values(FORM))
+    for each in uploads:
+        dataset.set_options(each, options)
+    read_again(dataset)
+
+
+@callback(
+    Input(FilePanel.REMOVE, "n_clicks"), State(FilePanel.UPLOAD, "data"), _DATASET, prevent_initial_call=True
+)
+def remove_file(_: int, upload: str, key: str) -> None:
+    require_action()
+    dataset = Workspace().dataset(key)
+    dataset.remove_file(upload)
+    read_again(dataset)

@@ -1,0 +1,145 @@
+"""The Detect page: its form, and the vote as it is counted."""
+
+from dataclasses import asdict
+from typing import Any
+
+from dash import Input, Output, State, callback, ctx, html, no_update, set_props
+from dash.exceptions import PreventUpdate
+
+from callbacks.feedback import navigate, one_at_a_time, require_action, start_job
+from pages._forms import every_field, field_id, form_values
+from pages._shell import Shell, progress_text
+from pages._widgets import caution, empty_state, hint, link_button, row, url
+from pages.detect import FORM, Detect
+from ssaid_core.errors import InputError
+from ssaid_core.figures.vote import vote_figure
+from ssaid_core.runs.progress import StationVote
+from ssaid_core.runs.summary import counted, headline
+from ssaid_core.settings.options import settings_with
+from ssaid_core.settings.regions import region_preset
+from ssaid_core.settings.run import RunSettings
+from ssaid_core.workspace.estimate import estimate_seconds, spoken_duration, workload
+from ssaid_core.workspace.jobs import Job
+from ssaid_core.workspace.live_vote import VOTE_NAME, read_vote
+from ssaid_core.workspace.shelf import stamp
+from ssaid_core.workspace.store import Workspace
+
+
+def _form_settings() -> RunSettings:
+    values = form_values(FORM)
+    return settings_with(values | {name: (values[name] or "").strip() or None for name in ("start", "end")})
+
+
+@callback(Input(Detect.DATASET, "value"), State(Shell.VIEW, "data"), prevent_initial_call=True)
+def choose_dataset(key: str, view: dict) -> None:
+    if key != view["data"]:
+        navigate("/detect", data=key)
+
+
+@callback(Input(field_id(FORM, "region.name"), "value"), prevent_initial_call=True)
+def fill_in_preset(name: str) -> None:
+    for field, value in asdict(region_preset(name)).items():
+        if field != "name":
+            set_props(field_id(FORM, f"region.{field}"), {"value": value})
+
+
+@callback(
+    Output(Detect.ESTIMATE, "children"), Input(every_field(FORM), "value"), State(Detect.DATASET, "value")
+)
+def show_estimate(_: list, key: str) -> Any:
+    workspace = Workspace()
+    try:
+        windows, work = workload(workspace.dataset(key).station_table(), _form_settings())
+    except InputError as error:
+        return caution(str(error))
+    if not windows:
+        return caution("No station has data between these dates.")
+    return hint(
+        f"{counted(windows, 'station-window')}: about {spoken_duration(estimate_seconds(workspace, work))} on this machine."
+    )
+
+
+@callback(
+    Input(Detect.RUN, "n_clicks"),
+    Input(Detect.TRY, "n_clicks"),
+    State(every_field(FORM), "value"),
+    State(Detect.DATASET, "value"),
+    State(Detect.STATION, "value"),
+    State(Detect.SCHEDULER, "value"),
+    prevent_initial_call=True,
+)
+def start(_run: int, _try: int, _fields: list, key: str, station: str, scheduler: str | None) -> None:
+    require_action()
+    workspace, settings, scheduler = Workspace(), _form_settings(), (scheduler or "").strip()
+    dataset, stored, grid = workspace.dataset(key), asdict(settings), settings.detection
+    dataset.relabel(settings=stored, scheduler=scheduler, excluded=list(settings.cleaning.excluded_stations))
+    described = f"M {grid.M}, L {grid.L}, Q {grid.Q}{', quick' * grid.quick}"
+    if ctx.triggered_id == Detect.TRY:
+        for earlier in workspace.jobs("try"):
+            earlier.cancel()
+        start_job("try", f"Trying {described}", key, settings=stored, station=station)
+        return
+    run = workspace.new_run(f"{dataset.name} · {described}", dataset=key, settings=stored)
+    work = workload(dataset.station_table(), settings)[1]
+    start_job("run", run.name, run.id, settings=stored, scheduler=scheduler, work=work)
+
+
+@callback(
+    Output(Detect.STATUS, "children"),
+    Output(Detect.VOTE, "figure"),
+    Output(Detect.VOTE_BOX, "hidden"),
+    Output(Detect.SHOWN, "data"),
+    Input(Detect.TICK, "n_intervals"),
+    State(Detect.SHOWN, "data"),
+    State(Detect.DATASET, "value"),
+    State(Detect.FOLLOW, "data"),
+    running=one_at_a_time(Detect.TICK),
+)
+def watch(_: int, shown: list | None, key: str, follow: str | None) -> tuple[Any, ...]:
+    """Shows the newest job on this data set, whichever tab started it."""
+    workspace = Workspace()
+    subjects = {key, *(saved.id for saved in workspace.runs().values() if saved.label.get("dataset") == key)}
+    job = next((job for job in workspace.jobs("run", "try") if job.subject in subjects), None)
+    status = job.status() if job else {}
+    showing = [repr((job and job.id, status)), repr(job and stamp(job.folder / VOTE_NAME))]
+    if showing == shown:
+        raise PreventUpdate
+    if job is None:
+        advice = "Try one station to see how M, L and Q change its vote, or run the whole network."
+        return empty_state("The vote will fill in here", advice), no_update, True, showing
+    if status["state"] == "finished" and job.subject == follow:
+        navigate("/events", run=follow)
+    vote = read_vote(job)
+    figure = vote_figure(vote) if vote and (shown is None or showing[1] != shown[1]) else no_update
+    return _status(job, status, vote), figure, vote is None, showing
+
+
+def _status(job: Job, status: dict[str, Any], vote: StationVote | None) -> html.Div:
+    state = status["state"]
+    line: Any = (
+        hint(progress_text(status))
+        if state in ("queued", "running") and not (vote and job.kind == "try")
+        else None
+    )
+    if state == "failed":
+        line = caution(status["message"])
+    elif state == "cancelled":
+        line = caution(
+            "Cancelled." + " What was finished is kept: resume it on the Runs page." * (job.kind == "run")
+        )
+    elif state == "finished" and job.kind == "run":
+        reviewed = Workspace().run(job.subject).reviewed()
+        text = html.P(headline(reviewed.run, reviewed.candidates, reviewed.events), className="grow")
+        line = row(
+            text, link_button("See the events →", url("/events", run=job.subject), "primary"), kind="done"
+        )
+    return html.Div([html.H2(job.title), line, _vote_line(vote) if vote else None], className="stack")
+
+
+def _vote_line(vote: StationVote) -> html.P:
+    found = vote.detection
+    answer = counted(found.change_points.size, "change-point") + " so far" * (not found.finished.all())
+    groups = (
+        f"{found.finished.sum():,} of {found.finished.size:,} groups counted, {found.in_snl.sum():,} in-SNL"
+    )
+    return html.P([html.Strong(f"{vote.station}: {answer}"), html.Span(f" · {groups}", className="muted")])

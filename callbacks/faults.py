@@ -1,0 +1,201 @@
+"""The Faults page."""
+
+from dataclasses import asdict
+from typing import Any
+
+import pandas as pd
+from dash import Input, Output, State, callback, ctx, html, no_update, set_props
+
+from callbacks.feedback import require_action, reviewed_run, start_job
+from pages._forms import every_field, form_values
+from pages._shell import Shell
+from pages._widgets import caution, hint, listed, table
+from pages.faults import ALL_FAULTS, EVENTS_SOURCE, FORM, Faults
+from ssaid_core.errors import InputError
+from ssaid_core.figures import posterior
+from ssaid_core.figures.fault_map import fault_map, fault_name
+from ssaid_core.review.reviewed import STALE_NOTE, Reviewed
+from ssaid_core.runs import summary
+from ssaid_core.runs.tables import plain_rows
+from ssaid_core.settings.options import settings_with
+
+_RUN = State(Faults.RUN, "data")
+
+
+def _choice_of(row: pd.Series) -> str:
+    """What the URL calls a fault: its event's number, or its pair."""
+    return str(row.event) if pd.notna(row.event) else f"{row.station} {row.start:%Y-%m-%d} {row.end:%Y-%m-%d}"
+
+
+def _faults_by_choice(reviewed: Reviewed) -> dict[str, pd.Series]:
+    return {_choice_of(fault): fault for _, fault in reviewed.faults.iterrows()}
+
+
+def _lacking(reviewed: Reviewed) -> pd.DataFrame:
+    current = reviewed.faults.event[~reviewed.faults.note.str.startswith(STALE_NOTE)]
+    return reviewed.events[~reviewed.events.event.isin(current.dropna())]
+
+
+@callback(
+    Output(Faults.CHOICE, "options"),
+    Output(Faults.CHOICE, "value"),
+    Output(Faults.MAP, "figure"),
+    Output(Faults.SUMMARY, "children"),
+    Output(Faults.UPDATE, "hidden"),
+    Input(Faults.CHOICE, "value"),
+    Input(Faults.LAYERS, "value"),
+    Input(Faults.MAP, "clickData"),
+    Input(Shell.RUN_PULSE, "data"),
+    State(Faults.AWAITED, "data"),
+    _RUN,
+)
+def show_map(
+    choice: str, layers: list[str], click: dict | None, _: str, awaited: str | None, run: str
+) -> tuple[Any, ...]:
+    reviewed = reviewed_run(run)
+    faults = _faults_by_choice(reviewed)
+    if ctx.triggered_id == Faults.MAP and click:
+        choice = next(
+            (name for name, one in faults.items() if one.key == click["points"][0].get("customdata")), choice
+        )
+    if ctx.triggered_id == Shell.RUN_PULSE and awaited in faults:
+        choice = awaited or choice
+        set_props(Faults.AWAITED, {"data": None})
+    fault = faults.get(choice)
+    choice = ALL_FAULTS if fault is None else choice
+    shown = reviewed.faults if fault is None else reviewed.faults.loc[[fault.name]]
+    figure = fault_map(reviewed.run, shown, layers, single=fault is not None).update_layout(uirevision=choice)
+    labels = {
+        name: f"{fault_name(one)} · {one.start:%Y-%m-%d} · Mw {one.mw:.1f}" for name, one in faults.items()
+    }
+    set_props(Shell.VIEW, {"data": {"run": run, "event": None if fault is None else choice}})
+    described = _overview(reviewed) if fault is None else _details(fault)
+    return listed({ALL_FAULTS: "All faults"} | labels), choice, figure, described, _lacking(reviewed).empty
+
+
+def _overview(reviewed: Reviewed) -> list[Any]:
+    faulted = set(reviewed.faults.event.dropna())
+    missing = [
+        caution(f"Event {one.event} has no fault. {one.note}")
+        for one in reviewed.events.itertuples()
+        if one.event not in faulted
+    ]
+    if reviewed.faults.empty:
+        return missing[:5] or [
+            hint(
+                "There are no events to invert. Lower a threshold on the Events page, or invert any pair below."
+            )
+        ]
+    rows = [
+        {
+            "Fault": fault_name(fault),
+            "Start": f"{fault.start:%Y-%m-%d}",
+            "Mw": f"{fault.mw:.2f}",
+            "Fit": f"{fault.variance_reduction:.0%}",
+            "": "rejected" if not fault.accepted else "see note" if fault.note else "",
+        }
+        for _, fault in reviewed.faults.head(40).iterrows()
+    ]
+    return [
+        table(rows),
+        hint(
+            "Fit is the variance reduction. Click a fault's centre, or choose it above, for its vectors and posterior."
+        ),
+        *missing[:5],
+    ]
+
+
+def _details(fault: pd.Series) -> list[Any]:
+    standing = html.Span(
+        "accepted" if fault.accepted else "rejected",
+        className=f"badge {'good' if fault.accepted else 'plain'}",
+    )
+    return [
+        html.H2([f"{fault.start:%Y-%m-%d} to {fault.end:%Y-%m-%d}", standing]),
+        caution(fault.note) if fault.note else None,
+        table(summary.fault_intervals(fault)),
+        hint(summary.fault_quality(fault)),
+    ]
+
+
+@callback(
+    Output(Faults.POSTERIOR, "figure"),
+    Output(Faults.POSTERIOR_BOX, "hidden"),
+    Output(Faults.JOINT_BOX, "hidden"),
+    Input(Faults.CHOICE, "value"),
+    Input(Faults.PLOT, "value"),
+    Input(Faults.ACROSS, "value"),
+    Input(Faults.UPWARD, "value"),
+    _RUN,
+)
+def show_posterior(choice: str, plot: str, across: str, upward: str, run: str) -> tuple[Any, ...]:
+    reviewed = reviewed_run(run)
+    if (fault := _faults_by_choice(reviewed).get(choice)) is None:
+        return no_update, True, True
+    arrays = reviewed.run.fault_arrays(fault.key)
+    if plot == "joint":
+        return posterior.joint_figure(arrays, fault, across, upward), False, False
+    return (
+        posterior.traces_figure(arrays) if plot == "traces" else posterior.histograms_figure(arrays, fault),
+        False,
+        True,
+    )
+
+
+def _targets(reviewed: Reviewed, source: str) -> pd.DataFrame:
+    """Events, or one station's pairs, by id, with the columns of a target."""
+    if source == EVENTS_SOURCE:
+        return reviewed.events.assign(station="").set_index(reviewed.events.event.astype(str))
+    network, pairs = reviewed.run.network, reviewed.candidates
+    row, pairs = network.rows[source], pairs[(pairs.station == source) & (pairs.verdict != "rejected")]
+    return pairs.assign(
+        latitude=network.latitudes[row], longitude=network.longitudes[row], event=None
+    ).set_index("pair")
+
+
+@callback(
+    Output(Faults.TARGET, "options"),
+    Output(Faults.TARGET, "value"),
+    Input(Faults.SOURCE, "value"),
+    Input(Shell.RUN_PULSE, "data"),
+    State(Faults.TARGET, "value"),
+    _RUN,
+)
+def list_targets(source: str, _: str, target: str | None, run: str) -> tuple[Any, str | None]:
+    labels = {
+        str(
+            key
+        ): f"{f'Event {key}: ' * (source == EVENTS_SOURCE)}{one.start:%Y-%m-%d} to {one.end:%Y-%m-%d}, score {one.score:.1f}"
+        for key, one in _targets(reviewed_run(run), source).iterrows()
+    }
+    return listed(labels), target if target in labels else next(iter(labels), None)
+
+
+@callback(
+    Input(Faults.INVERT, "n_clicks"),
+    Input(Faults.UPDATE, "n_clicks"),
+    State(Faults.SOURCE, "value"),
+    State(Faults.TARGET, "value"),
+    State(every_field(FORM), "value"),
+    _RUN,
+    prevent_initial_call=True,
+)
+def invert(_one: int, _lacking_ones: int, source: str, target: str | None, _fields: list, run: str) -> None:
+    require_action()
+    reviewed = reviewed_run(run)
+    settings = settings_with(form_values(FORM), reviewed.run.settings)
+    if ctx.triggered_id == Faults.UPDATE:
+        targets = _lacking(reviewed).assign(station="")
+    else:
+        targets = _targets(reviewed, source).filter([target], axis=0)
+    if targets.empty or targets.latitude.isna().any():
+        raise InputError("Choose an event, or a pair at a station that has coordinates.")
+    rows = plain_rows(targets[["start", "end", "latitude", "longitude", "event", "station"]])
+    start_job(
+        "invert",
+        f"Inverting {summary.counted(len(rows), 'fault')}",
+        run,
+        targets=rows,
+        settings=asdict(settings),
+    )
+    set_props(Faults.AWAITED, {"data": _choice_of(targets.iloc[0])})

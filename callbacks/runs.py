@@ -1,0 +1,64 @@
+"""The Runs page."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, ctx
+
+from callbacks.feedback import navigate, require_action, start_job, toast
+from pages._shell import Shell
+from pages.runs import Runs, run_cards
+from ssaid_core.errors import InputError
+from ssaid_core.runs.manifest import is_run_folder, read_manifest
+from ssaid_core.workspace.store import Workspace
+
+
+@callback(Output(Runs.LIST, "children"), Input(Shell.JOB_PULSE, "data"), Input(Runs.LIST, "id"))
+def list_runs(_pulse: str, _id: str) -> list[Any]:
+    return run_cards(Workspace())
+
+
+@callback(Input({"run-name": ALL}, "value"), prevent_initial_call=True)
+def rename_run(_: list) -> None:
+    if len(ctx.triggered) == 1 and ctx.triggered_id:  # a new list brings all its names at once
+        saved, name = Workspace().run(ctx.triggered_id["run-name"]), ctx.triggered[0]["value"]
+        if name != saved.name:
+            saved.rename(name)
+            toast("Renamed.")
+
+
+@callback(Input({"delete-run": ALL}, "submit_n_clicks"), prevent_initial_call=True)
+def delete_run(_: list) -> None:
+    require_action()
+    workspace = Workspace()
+    workspace.delete(workspace.run(ctx.triggered_id["delete-run"]))
+
+
+@callback(Input({"resume-run": ALL}, "n_clicks"), prevent_initial_call=True)
+def resume_run(_: list) -> None:
+    require_action()
+    workspace = Workspace()
+    saved = workspace.run(ctx.triggered_id["resume-run"])
+    settings = (
+        asdict(read_manifest(saved.folder).settings)
+        if is_run_folder(saved.folder)
+        else saved.label["settings"]
+    )
+    scheduler = next(
+        (job.arguments.get("scheduler") for job in workspace.jobs("run", subject=saved.id)), None
+    )
+    start_job("run", saved.name, saved.id, settings=settings, scheduler=scheduler)
+
+
+@callback(
+    Input(Runs.OPEN, "n_clicks"),
+    Input(Runs.FOLDER, "n_submit"),
+    State(Runs.FOLDER, "value"),
+    prevent_initial_call=True,
+)
+def open_folder(_click: int, _enter: int, folder: str | None) -> None:
+    require_action()
+    if not (folder := (folder or "").strip()):
+        raise InputError("Type the path of a run folder first.")
+    navigate("/events", run=Workspace().link_run(Path(folder)).id)

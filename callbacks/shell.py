@@ -1,0 +1,111 @@
+"""Following jobs, keeping the URL true, and the controls that several pages share."""
+
+import time
+from dataclasses import asdict
+from typing import Any
+
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    no_update,
+    set_props,
+)
+
+from callbacks.feedback import navigate, one_at_a_time, read_again, require_action, start_job, toast
+from pages._run_frame import AWAITED_RUN, RUN_DEMO, RUN_PICKER
+from pages._shell import Shell, job_row
+from ssaid_core.settings.options import settings_with
+from ssaid_core.workspace.pulse import job_pulse, run_pulse
+from ssaid_core.workspace.store import Workspace
+
+_UNCLAIMED_S = 4  # a reload can lose a job between its request and its start
+
+clientside_callback(
+    ClientsideFunction("ssaid", "showView"), Output(Shell.VIEW_SHOWN, "data"), Input(Shell.VIEW, "data")
+)
+clientside_callback(
+    ClientsideFunction("ssaid", "navigate"), Input(Shell.NAVIGATE, "data"), prevent_initial_call=True
+)
+clientside_callback(
+    ClientsideFunction("ssaid", "editor"), Output(Shell.EDITOR, "data"), Input(Shell.POLL, "interval")
+)
+clientside_callback(
+    ClientsideFunction("ssaid", "switchRun"), Input(RUN_PICKER, "value"), prevent_initial_call=True
+)
+clientside_callback(
+    ClientsideFunction("ssaid", "reopen"),
+    Input(Shell.RUN_PULSE, "data"),
+    State(AWAITED_RUN, "data", allow_optional=True),
+    prevent_initial_call=True,
+)
+
+
+@callback(
+    Output(Shell.TRAY, "children"),
+    Output(Shell.TRAY_SHOWN, "data"),
+    Output(Shell.JOB_PULSE, "data"),
+    Output(Shell.RUN_PULSE, "data"),
+    Input(Shell.POLL, "n_intervals"),
+    State(Shell.TRAY_SHOWN, "data"),
+    State(Shell.JOB_PULSE, "data"),
+    State(Shell.RUN_PULSE, "data"),
+    State(Shell.LAUNCH, "data"),
+    running=one_at_a_time(Shell.POLL),
+)
+def poll(_: int, shown: str, jobs_before: str, runs_before: str, launched: str | None) -> tuple[Any, ...]:
+    workspace = Workspace()
+    statuses = {job: job.status() for job in workspace.jobs() if not job.dismissed or job.active}
+    listed = {
+        job: status for job, status in statuses.items() if status["state"] not in ("finished", "cancelled")
+    }
+    for job, status in listed.items():
+        if status["state"] == "queued" and job.id != launched and time.time() - job.requested > _UNCLAIMED_S:
+            set_props(Shell.LAUNCH, {"data": job.id})
+    showing = repr([(job.id, status) for job, status in listed.items()])
+    tray = (
+        ([job_row(*item) for item in listed.items()], showing) if showing != shown else (no_update, no_update)
+    )
+    pulses = (job_pulse(workspace), jobs_before), (run_pulse(workspace), runs_before)
+    return (*tray, *(now if now != before else no_update for now, before in pulses))
+
+
+@callback(Input({"stop-job": ALL}, "n_clicks"), prevent_initial_call=True)
+def stop_job(_: list) -> None:
+    require_action()
+    if job := Workspace().job(ctx.triggered_id["stop-job"]):
+        job.cancel()
+        job.dismiss()
+
+
+@callback(
+    Input(RUN_DEMO, "n_clicks"),
+    running=[(Output(RUN_DEMO, "disabled"), True, False)],
+    prevent_initial_call=True,
+)
+def run_demo(_: int) -> None:
+    require_action()
+    workspace = Workspace()
+    dataset, settings = workspace.demo_dataset(), asdict(settings_with({"detection.quick": True}))
+    dataset.relabel(settings=settings)
+    run = workspace.new_run("Demo run", dataset=dataset.id, settings=settings)
+    start_job("run", run.name, run.id, settings=settings)
+    navigate("/detect", data=dataset.id, follow=run.id)
+
+
+@callback(Input(Shell.UPLOADED, "data"), prevent_initial_call=True)
+def show_upload(uploaded: dict[str, str]) -> None:
+    require_action()
+    if uploaded.get("failures"):
+        toast(f"Some files did not arrive. {uploaded['failures']}", "error")
+    if "run" in uploaded:
+        navigate("/events", run=uploaded["run"])
+        return
+    read_again(Workspace().dataset(uploaded["dataset"]))
+    if uploaded["stayed"]:
+        navigate("/", data=uploaded["dataset"])

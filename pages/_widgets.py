@@ -1,0 +1,159 @@
+"""The pieces that pages are made of. Users' text only ever goes into them as text."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+from urllib.parse import urlencode
+
+import dash_ag_grid
+import plotly.graph_objects as go
+from dash import dcc, html
+
+from ssaid_core.figures.theme import FONT, GRID, INK, message_figure
+
+_GRID_THEME = (
+    f'themeQuartz.withParams({{fontFamily: "{FONT}", fontSize: 13, spacing: 6, accentColor: "#0072b2", '
+    f'foregroundColor: "{INK}", borderColor: "{GRID}", headerBackgroundColor: "#f7f9fa"}})'
+)
+
+
+def url(path: str, **query: Any) -> str:
+    given = {name: value for name, value in query.items() if value is not None}
+    return f"{path}?{urlencode(given)}" if given else path
+
+
+def card(title: Any, *children: Any, about: str = "", **props: Any) -> html.Section:
+    heading = [html.H2(title), hint(about) if about else None] if title else []
+    return html.Section([*heading, *children], className="card", **props)
+
+
+def row(*children: Any, kind: str = "", **props: Any) -> html.Div:
+    return html.Div(list(children), className=f"row {kind}", **props)
+
+
+def columns(kind: str, *children: Any) -> html.Div:
+    """`kind` is a column layout from the stylesheet."""
+    return html.Div([html.Div(child, className="stack") for child in children], className=f"columns {kind}")
+
+
+def hint(text: Any, **props: Any) -> html.P:
+    return html.P(text, className="hint", **props)
+
+
+def caution(text: Any) -> html.P:
+    return html.P(text, className="caution")
+
+
+def button(label: str, identifier: Any, kind: str = "", **props: Any) -> html.Button:
+    return html.Button(label, id=identifier, className=kind, **props)
+
+
+def link_button(label: str, href: str, kind: str = "", **props: Any) -> dcc.Link:
+    return dcc.Link(label, href=href, className=f"button {kind}", **props)
+
+
+def confirmed_button(label: str, identifier: Any, question: str) -> dcc.ConfirmDialogProvider:
+    return dcc.ConfirmDialogProvider(html.Button(label, className="danger"), id=identifier, message=question)
+
+
+def empty_state(title: str, text: Any, *actions: Any) -> html.Div:
+    return html.Div([html.H2(title), html.P(text), row(*actions, kind="centred")], className="empty")
+
+
+def labelled(label: str, control: Any, help_text: str = "") -> html.Div:
+    return html.Div(
+        [html.Span(label, className="label"), control, hint(help_text) if help_text else None],
+        className="field",
+    )
+
+
+def choices(
+    identifier: Any, options: Mapping[str, str], value: Any, kind: str = "segments"
+) -> dcc.RadioItems:
+    return dcc.RadioItems(listed(options), value, id=identifier, className=kind, inline=kind != "list")
+
+
+def dropdown(identifier: Any, options: Mapping[str, str], value: Any = None, **props: Any) -> dcc.Dropdown:
+    return dcc.Dropdown(listed(options), value, id=identifier, **{"clearable": False} | props)
+
+
+def listed(options: Mapping[str, str]) -> Any:
+    """As a list: JavaScript would reorder an object whose keys look like numbers, as station codes can."""
+    return [{"value": value, "label": label} for value, label in options.items()]
+
+
+def graph(
+    identifier: Any, figure: go.Figure | None = None, height_px: int | None = None, is_map: bool = False
+) -> html.Div:
+    """With buttons that save it as SVG or PNG. Without `height_px`, the figure sets the height."""
+    config: Any = {
+        "displaylogo": False,
+        "scrollZoom": is_map,
+        "modeBarButtons": [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
+    }
+    style = {"height": f"{height_px}px"} if height_px else {}
+    plot = dcc.Graph(
+        id=identifier,
+        figure=figure or message_figure(""),
+        config=config,
+        style=style,
+        responsive=True if height_px else "auto",
+    )
+    saving = [
+        html.Button(kind.upper(), title=f"Save as {kind.upper()}", className=f"save-{kind}")
+        for kind in ("svg", "png")
+    ]
+    return html.Div([plot, html.Div(saving, className="saving")], className="figure")
+
+
+def grid(
+    identifier: str,
+    column_definitions: Sequence[dict],
+    rows: list[dict],
+    height_px: int,
+    key: str | None = None,
+    **props: Any,
+) -> Any:
+    """A sortable, filterable table. With `key`, the column that identifies a row, one row can be selected."""
+    options: dict[str, Any] = {
+        "theme": {"function": _GRID_THEME},
+        "enableCellTextSelection": True,
+        "suppressCellFocus": True,
+    }
+    options["localeText"] = {"noRowsToShow": "Nothing to list."}
+    if key:
+        options["rowSelection"] = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}
+        props["getRowId"] = f"'' + params.data.{key}"
+    return dash_ag_grid.AgGrid(
+        id=identifier,
+        columnDefs=list(column_definitions),
+        rowData=rows,
+        defaultColDef={
+            "filter": True,
+            "flex": 1,
+            "minWidth": 96,
+            "wrapHeaderText": True,
+            "autoHeaderHeight": True,
+        },
+        dashGridOptions=options,
+        style={"height": f"{height_px}px"},
+        **props,
+    )
+
+
+def column(field: str, title: str, digits: int | None = None, width: int | None = None) -> dict[str, Any]:
+    definition: dict[str, Any] = {"field": field, "headerName": title}
+    if digits is not None:
+        number = f"params.value == null ? '' : params.value.toFixed({digits})"
+        definition |= {"cellDataType": "number", "valueFormatter": {"function": number}}
+    if width:
+        definition |= {"minWidth": width, "flex": width / 100, "tooltipField": field if width > 150 else None}
+    return definition
+
+
+def table(rows: Sequence[Mapping[str, Any]]) -> html.Table:
+    """A small, plain table from rows keyed by heading."""
+    head = html.Thead(html.Tr([html.Th(title) for title in (rows[0] if rows else ())]))
+    return html.Table(
+        [head, html.Tbody([html.Tr([html.Td(cell) for cell in one.values()]) for one in rows])],
+        className="plain",
+    )

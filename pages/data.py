@@ -1,0 +1,222 @@
+"""Data: bring files in, and see what was understood of them."""
+
+from enum import StrEnum
+from typing import Any
+
+import dash
+from dash import dcc, html
+
+from pages._run_frame import RUN_DEMO, simulated_badge
+from pages._shell import Shell
+from pages._widgets import (
+    button,
+    card,
+    caution,
+    column,
+    columns,
+    confirmed_button,
+    dropdown,
+    empty_state,
+    graph,
+    grid,
+    hint,
+    labelled,
+    link_button,
+    row,
+    url,
+)
+from ssaid_core.figures.network import availability_figure, station_map
+from ssaid_core.runs.summary import counted
+from ssaid_core.runs.tables import plain_rows
+from ssaid_core.workspace.datasets import Dataset
+from ssaid_core.workspace.store import Workspace
+
+dash.register_page(__name__, path="/", title="Data · SSAID")
+
+NEW = "new"
+_KINDS = {
+    "": "Recognise by content",
+    "stations": "Station list",
+    "offsets": "Offset list",
+    "tremor": "Tremor catalogue",
+    "catalogue": "Published events",
+    "slab": "Slab2 depths",
+}
+
+
+class Data(StrEnum):
+    ID = "data-id"
+    PICKER = "data-picker"
+    NAME = "data-name"
+    RENAME = "data-rename"
+    DELETE = "data-delete"
+    LOAD_DEMO = "data-load-demo"
+    KIND = "data-kind"
+    BODY = "data-body"
+    SHOWN = "data-shown"
+    MAP = "data-map"
+    STATIONS = "data-stations"
+    STATION = "data-station"
+    SERIES = "data-series"
+    EXCLUDED = "data-excluded"
+    FILES = "data-files"
+    FILE_PANEL = "data-file-panel"
+
+
+def layout(data: str | None = None, **_: str) -> html.Div:
+    datasets = Workspace().datasets()
+    dataset = None if data == NEW else datasets.get(data or "") or next(iter(datasets.values()), None)
+    key = dataset.id if dataset else None
+    names = {other.id: other.name for other in datasets.values()} | {NEW: "+ New data set"}
+    head = [
+        html.H1("Data"),
+        dropdown(Data.PICKER, names, key or NEW, className="picker") if datasets else None,
+    ]
+    if dataset:
+        head += [_management(dataset), link_button("Detect →", url("/detect", data=key), "primary")]
+    return html.Div(
+        [
+            row(*head, kind="page-head"),
+            None if dataset else _welcome(),
+            _drop_zone(key),
+            html.Div(id=Data.BODY, className="stack"),
+            dcc.Store(id=Data.ID, data=key),
+            dcc.Store(id=Data.SHOWN),
+            dcc.Store(id=Shell.VIEW, data={"data": key}),
+        ],
+        className="stack",
+    )
+
+
+def body(dataset: Dataset) -> list[Any]:
+    if dataset.reading is None:
+        return [
+            empty_state("Nothing has been read yet", "Stations appear here as soon as their files are read.")
+        ]
+    inputs, stations = dataset.inputs(), dataset.station_table()
+    skipped = [report for report in inputs.reports if report.kind == "skipped"]
+    doubts = sum(bool(report.doubts) for report in skipped)
+    notice = f"{counted(len(skipped), 'file')} could not be used; the Files table says why."
+    notice += f" For {doubts}, a choice of units, dates or columns settles it: click the file." * bool(doubts)
+    warning = caution(notice) if skipped else None
+    if stations.empty:
+        return [warning, _files(dataset)]
+    names = stations.station.tolist()
+    side = sorted({report.kind for report in inputs.reports} - {"series", "skipped"})
+    summary = f"{counted(len(names), 'station')}, {stations['first'].min():%Y-%m-%d} to {stations['last'].max():%Y-%m-%d}."
+    summary += f" Side data: {', '.join(side)}." * bool(side)
+    overview = columns(
+        "map-table",
+        graph(
+            Data.MAP,
+            station_map(names, stations.latitude.to_numpy(float), stations.longitude.to_numpy(float)),
+            420,
+            is_map=True,
+        ),
+        [
+            grid(Data.STATIONS, _STATION_COLUMNS, plain_rows(stations), 340, key="station"),
+            labelled(
+                "Excluded stations",
+                dropdown(
+                    Data.EXCLUDED,
+                    {name: name for name in names},
+                    dataset.excluded,
+                    multi=True,
+                    placeholder="None",
+                ),
+                "New runs of this data set leave them out.",
+            ),
+        ],
+    )
+    series = card(
+        "Raw against cleaned",
+        dropdown(Data.STATION, {name: name for name in names}, names[0], className="picker"),
+        graph(Data.SERIES),
+        about="This station cleaned on its own, with the usual settings. Click the map or the table for another.",
+    )
+    availability = card(
+        "Availability", graph("data-availability", availability_figure(names, dataset.availability()))
+    )
+    stations_card = card(["Stations", simulated_badge(inputs.simulated)], overview, about=summary)
+    return [warning, stations_card, _files(dataset), series, availability]
+
+
+_STATION_COLUMNS = [
+    column("station", "Station"),
+    column("days", "Days", 0, 80),
+    column("first", "First", width=108),
+    column("last", "Last", width=108),
+    column("longest_gap_days", "Longest gap (days)", 0, 110),
+    column("format", "Format", width=120),
+    column("warnings", "Warnings", width=200),
+    column("units", "Units"),
+    column("frame", "Frame"),
+    column("missing_days", "Missing days", 0),
+    column("duplicate_days", "Duplicate days", 0, 110),
+    column("latitude", "Latitude (°)", 4, 105),
+    column("longitude", "Longitude (°)", 4, 115),
+]
+
+
+def _files(dataset: Dataset) -> html.Section:
+    reports = enumerate(dataset.inputs().reports)
+    rows = [
+        {"number": number, **vars(report)}
+        for number, report in sorted(reports, key=lambda item: item[1].kind != "skipped")
+    ]
+    definitions = [
+        column("name", "File", width=220),
+        column("kind", "Read as", width=100),
+        column("format", "Format", width=130),
+        column("message", "Report", width=420),
+    ]
+    listing = grid(Data.FILES, definitions, rows, min(60 + 37 * len(rows), 280), key="number")
+    return card(
+        "Files",
+        listing,
+        html.Div(id=Data.FILE_PANEL),
+        about="Click a file to preview it, say how to read it, or remove it.",
+    )
+
+
+def _welcome() -> html.Div:
+    return empty_state(
+        "Find slow slip events in daily GNSS positions",
+        "See it work on a simulated network in western Shikoku, or drop in your own station files below.",
+        button("Run the demo", RUN_DEMO, "primary"),
+        button("Only load the demo data", Data.LOAD_DEMO),
+    )
+
+
+def _management(dataset: Dataset) -> html.Details:
+    panel = [
+        labelled("Name", dcc.Input(dataset.name, id=Data.NAME)),
+        row(
+            button("Rename", Data.RENAME),
+            confirmed_button("Delete", Data.DELETE, "Delete this data set? Its runs are kept."),
+        ),
+    ]
+    return html.Details(
+        [html.Summary("Rename or delete", className="button"), html.Div(panel, className="panel")],
+        className="menu",
+    )
+
+
+def _drop_zone(dataset: str | None) -> html.Div:
+    """assets/upload.js takes the files from here."""
+    text = [
+        html.Strong("Drop files, folders or zips here, or click to choose"),
+        hint(
+            "NGL, PBO/UNAVCO, GSI, GeoNet, PANGA, JPL, SOPAC, Hector, or any table, just as downloaded. "
+            "Station lists, offsets, tremor, Slab2 and published catalogues go here too."
+        ),
+        html.P(className="upload-status"),
+    ]
+    target: Any = {"data-upload": "dataset", "data-dataset": dataset or ""}
+    zone = html.Div(dcc.Upload(html.Div(text), multiple=True), className="drop grow", **target)
+    kind = labelled(
+        "Read the next files as",
+        dropdown(Data.KIND, _KINDS, "", searchable=False),
+        "Only needed if a side file is not recognised.",
+    )
+    return row(zone, html.Div(kind, className="drop-kind"))

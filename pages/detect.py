@@ -1,0 +1,141 @@
+"""Detect: choose the settings, run, and watch the vote."""
+
+from enum import StrEnum
+from typing import Any
+
+import dash
+from dash import dcc, html
+
+from pages._forms import fields
+from pages._run_frame import RUN_DEMO, simulated_badge
+from pages._shell import Shell
+from pages._widgets import (
+    button,
+    card,
+    columns,
+    dropdown,
+    empty_state,
+    graph,
+    hint,
+    labelled,
+    link_button,
+    row,
+)
+from ssaid_core.settings.options import GROUPS, OPTIONS, settings_with
+from ssaid_core.settings.run import flattened, settings_from_json
+from ssaid_core.workspace.datasets import Dataset
+from ssaid_core.workspace.store import Workspace
+
+dash.register_page(__name__, path="/detect", title="Detect · SSAID")
+
+FORM = "run"
+
+
+class Detect(StrEnum):
+    DATASET = "detect-dataset"
+    SCHEDULER = "detect-scheduler"
+    ESTIMATE = "detect-estimate"
+    RUN = "detect-run"
+    STATION = "detect-station"
+    TRY = "detect-try"
+    STATUS = "detect-status"
+    VOTE = "detect-vote"
+    VOTE_BOX = "detect-vote-box"
+    TICK = "detect-tick"
+    SHOWN = "detect-shown"
+    FOLLOW = "detect-follow"  # a run whose results open when it ends
+    FIRST_RUN = "detect-first-run"
+    SECOND_RUN = "detect-second-run"
+    COMPARISON = "detect-comparison"
+
+
+def layout(data: str | None = None, follow: str | None = None, **_: str) -> html.Div:
+    datasets = {key: one for key, one in Workspace().datasets().items() if one.reading and one.inputs().names}
+    if not datasets:
+        actions = button("Run the demo", RUN_DEMO, "primary"), link_button("Add data", "/")
+        nothing = empty_state(
+            "No stations yet", "Add station files on the Data page, or start with the demo.", *actions
+        )
+        return html.Div(
+            [row(html.H1("Detect"), kind="page-head"), nothing, dcc.Store(id=Shell.VIEW, data={})],
+            className="stack",
+        )
+    dataset = datasets.get(data or "") or next(iter(datasets.values()))
+    picker = dropdown(
+        Detect.DATASET, {key: one.name for key, one in datasets.items()}, dataset.id, className="picker"
+    )
+    return html.Div(
+        [
+            row(html.H1("Detect"), picker, simulated_badge(dataset.inputs().simulated), kind="page-head"),
+            columns("side-main", _settings(dataset), [_vote(), _comparison()]),
+            dcc.Interval(id=Detect.TICK, interval=200),
+            dcc.Store(id=Detect.SHOWN),
+            dcc.Store(id=Detect.FOLLOW, data=follow),
+            dcc.Store(id=Shell.VIEW, data={"data": dataset.id, "follow": follow}),
+        ],
+        className="stack",
+    )
+
+
+def _starting_values(dataset: Dataset) -> dict[str, Any]:
+    """The settings last used on this data set."""
+    stored = dataset.label.get("settings")
+    return flattened(
+        settings_from_json(stored) if stored else settings_with({"region.name": dataset.likely_region()})
+    )
+
+
+def _settings(dataset: Dataset) -> list[Any]:
+    values, names = _starting_values(dataset), dataset.inputs().names
+    values["cleaning.excluded_stations"] = [name for name in dataset.excluded if name in names]
+    grid = [OPTIONS[f"detection.{name}"] for name in "MLQ"]
+    main = [*GROUPS["Place and time"], OPTIONS["detection.quick"]]
+    rest = {
+        title: [option for option in group if option not in grid + main] for title, group in GROUPS.items()
+    }
+    more = [
+        html.Details([html.Summary(title), fields(FORM, group, values)])
+        for title, group in rest.items()
+        if group
+    ]
+    scheduler = dcc.Input(
+        dataset.label.get("scheduler") or "", id=Detect.SCHEDULER, placeholder="tcp://host:8786"
+    )
+    cluster = labelled("Dask scheduler", scheduler, "Leave it empty to use this machine's cores.")
+    station = dropdown(Detect.STATION, {name: name for name in names}, names[0], className="grow")
+    return [
+        card(
+            None,
+            fields(FORM, main[:3], values),
+            fields(FORM, grid, values, "three"),
+            fields(FORM, main[3:], values),
+            button("Run the network", Detect.RUN, "primary"),
+            html.Div(id=Detect.ESTIMATE),
+            html.Hr(),
+            row(station, button("Try one station", Detect.TRY), kind="tight"),
+            hint("See what M, L and Q do to one vote, in the station's last window."),
+        ),
+        card("More settings", *more, html.Details([html.Summary("Cluster"), cluster])),
+    ]
+
+
+def _vote() -> html.Section:
+    legend = hint(
+        "Each cell is a group of Q noisy copies of the series. It is blue (in-SNL) if half of them find the same "
+        "number of change-points, on nearly the same days, and grey if not. Only blue groups vote."
+    )
+    return card(
+        None,
+        html.Div(id=Detect.STATUS),
+        html.Div([graph(Detect.VOTE, height_px=640), legend], id=Detect.VOTE_BOX, hidden=True),
+    )
+
+
+def _comparison() -> html.Section:
+    pickers = [
+        dropdown(name, {}, placeholder="Choose a run", className="grow")
+        for name in (Detect.FIRST_RUN, Detect.SECOND_RUN)
+    ]
+    return card(
+        "Compare two runs", row(*pickers, kind="tight"), html.Div(id=Detect.COMPARISON, className="stack")
+    )

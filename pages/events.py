@@ -1,0 +1,141 @@
+"""Events: stations against time, and the catalogue."""
+
+from enum import StrEnum
+from typing import Any
+
+import dash
+from dash import dcc, html
+
+from pages._forms import fields
+from pages._run_frame import run_page
+from pages._shell import Shell
+from pages._widgets import button, card, choices, column, graph, grid, hint, labelled, link_button, row
+from ssaid_core.review.reviewed import Reviewed
+from ssaid_core.runs.summary import P_TILDE_WARNING
+from ssaid_core.settings.options import OPTIONS
+from ssaid_core.workspace.saved_runs import SavedRun
+
+dash.register_page(__name__, path="/events", title="Events · SSAID")
+
+FORM = "thresholds"
+THRESHOLDS = ("scoring.network_threshold", "scoring.station_threshold")
+SURROGATES = 10
+
+
+class Events(StrEnum):
+    RUN = "events-run"
+    HEADLINE = "events-headline"
+    FALSE = "events-false"
+    ESTIMATE = "events-estimate"
+    ORDER = "events-order"
+    COLOUR = "events-colour"
+    SHOW = "events-show"
+    TIMELINE = "events-timeline"
+    TRIMMED = "events-trimmed"
+    TABLE = "events-table"
+    PAIRS = "events-pairs"
+    PAIRS_BOX = "events-pairs-box"
+    CHOSEN = "events-chosen"
+    ACTIONS = "events-actions"
+    ACTIONS_TITLE = "events-actions-title"
+    TO_FAULT = "events-to-fault"
+    TO_STATIONS = "events-to-stations"
+    REJECT = "events-reject"
+    UNDO = "events-undo"
+    REVISION = "events-revision"
+
+
+_DATES = [column("start", "Start", width=110), column("end", "End", width=110)]
+_PAIR_COLUMNS = [
+    column("station", "Station"),
+    *_DATES,
+    column("p_tilde", "p̃", 2, 75),
+    column("category", "Category", width=110),
+    column("score", "Score (σ)", 1),
+    column("station_score", "Station (σ)", 1),
+    column("confirmed", "Confirmed", width=120),
+    column("event", "Event", 0),
+    column("verdict", "Verdict"),
+    column("note", "Note", width=160),
+]
+
+
+def layout(run: str | None = None, event: str | None = None, **_: str) -> html.Div:
+    return run_page("Events", run, lambda saved, reviewed: _body(saved, reviewed, event))
+
+
+def _body(saved: SavedRun, reviewed: Reviewed, event: str | None) -> list[Any]:
+    values = {name: getattr(reviewed.scoring, name.partition(".")[2]) for name in THRESHOLDS}
+    controls = row(
+        labelled(
+            "Sort stations along",
+            choices(Events.ORDER, {"strike": "Strike", "dip": "Dip"}, "strike"),
+            "Strike shows migration.",
+        ),
+        labelled(
+            "Colour by",
+            choices(Events.COLOUR, {"score": "Score", "p_tilde": "p̃"}, "score"),
+            "Shape always shows p̃.",
+        ),
+        labelled(
+            "Pairs",
+            choices(Events.SHOW, {"all": "All", "confirmed": "Confirmed"}, "all"),
+            "Confirmed ones are filled.",
+        ),
+        fields(FORM, [OPTIONS[name] for name in THRESHOLDS], values, "grow"),
+        kind="top",
+    )
+    trust = row(
+        html.Span(id=Events.FALSE, className="hint"),
+        button("Estimate false events", Events.ESTIMATE, "small"),
+    )
+    actions = row(
+        html.Strong(id=Events.ACTIONS_TITLE),
+        link_button("See its fault", "/faults", id=Events.TO_FAULT),
+        link_button("Review its best pair", "/stations", id=Events.TO_STATIONS),
+        button("Reject its pairs", Events.REJECT, "danger"),
+        id=Events.ACTIONS,
+        hidden=True,
+    )
+    height_px = min(max(75 + 37 * len(reviewed.events), 190), 480)
+    catalogue = grid(Events.TABLE, _event_columns(reviewed), [], height_px, key="event")
+    every_pair = html.Details(
+        [html.Summary("Every pair", id=Events.PAIRS_BOX), grid(Events.PAIRS, _PAIR_COLUMNS, [], 420)]
+    )
+    return [
+        card(
+            None,
+            row(html.H2(id=Events.HEADLINE, className="grow"), trust),
+            controls,
+            graph(Events.TIMELINE),
+            hint([html.Span(id=Events.TRIMMED), "Click a pair to review it. ", P_TILDE_WARNING]),
+        ),
+        card(
+            "Catalogue",
+            catalogue,
+            row(html.Div(actions, className="grow"), button("Undo", Events.UNDO)),
+            every_pair,
+            about="Click an event to mark it above. Column headers sort and filter.",
+        ),
+        dcc.Store(id=Events.RUN, data=saved.id),
+        dcc.Store(id=Events.CHOSEN, data=event),
+        dcc.Store(id=Events.REVISION),
+        dcc.Store(id=Shell.VIEW),
+    ]
+
+
+def _event_columns(reviewed: Reviewed) -> list[dict]:
+    run = reviewed.run
+    return [
+        column("event", "Event", 0, 90),
+        *_DATES,
+        column("stations", "Stations", 0, 105),
+        column("score", "Score (σ)", 1),
+        column("p_tilde", "Highest p̃", 2, 102),
+        column("mw", "Mw", 2, 80),
+        *[column("catalogue_mw", "Catalogue Mw", 2, 115)] * (run.catalogue is not None),
+        column("accepted", "Fault accepted", width=112),
+        *[column("tremor_count", "Tremor", 0), column("tremor_background", "Background tremor", 0, 128)]
+        * (run.tremor is not None),
+        column("note", "Note", width=220),
+    ]

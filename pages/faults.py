@@ -1,0 +1,114 @@
+"""Faults: the map, each fault's posterior, and inversion on demand."""
+
+from enum import StrEnum
+from typing import Any
+
+import dash
+from dash import dcc, html
+
+from pages._forms import fields
+from pages._run_frame import run_page
+from pages._shell import Shell
+from pages._widgets import button, card, choices, columns, dropdown, graph, labelled, listed, row
+from ssaid_core.figures.fault_map import LAYERS, USUAL_LAYERS
+from ssaid_core.review.reviewed import Reviewed
+from ssaid_core.runs.summary import PARAMETER_TITLES
+from ssaid_core.settings.options import GROUPS
+from ssaid_core.settings.run import flattened
+from ssaid_core.workspace.saved_runs import SavedRun
+
+dash.register_page(__name__, path="/faults", title="Faults · SSAID")
+
+FORM = "bounds"
+ALL_FAULTS = "all"
+EVENTS_SOURCE = ""  # in place of a station: invert an event
+
+
+class Faults(StrEnum):
+    RUN = "faults-run"
+    CHOICE = "faults-choice"
+    LAYERS = "faults-layers"
+    MAP = "faults-map"
+    SUMMARY = "faults-summary"
+    UPDATE = "faults-update"
+    POSTERIOR_BOX = "faults-posterior-box"
+    PLOT = "faults-plot"
+    JOINT_BOX = "faults-joint-box"
+    ACROSS = "faults-across"
+    UPWARD = "faults-upward"
+    POSTERIOR = "faults-posterior"
+    SOURCE = "faults-source"
+    TARGET = "faults-target"
+    INVERT = "faults-invert"
+    AWAITED = "faults-awaited"  # the fault to show once it has been inverted
+
+
+def layout(
+    run: str | None = None,
+    event: str | None = None,
+    station: str | None = None,
+    pair: str | None = None,
+    invert: str = "",
+    **_: str,
+) -> html.Div:
+    return run_page(
+        "Faults",
+        run,
+        lambda saved, reviewed: _body(saved, reviewed, event, (station, pair) if invert else None),
+    )
+
+
+def _body(saved: SavedRun, reviewed: Reviewed, event: str | None, to_invert: tuple | None) -> list[Any]:
+    layers = dcc.Checklist(listed(LAYERS), list(USUAL_LAYERS), id=Faults.LAYERS, inline=True)
+    side = card(
+        None,
+        dropdown(Faults.CHOICE, {event or ALL_FAULTS: "…"}, event or ALL_FAULTS),
+        html.Div(id=Faults.SUMMARY, className="stack"),
+        button("Invert events that lack a current fault", Faults.UPDATE, "primary", hidden=True),
+    )
+    overview = columns("main-side", card(None, graph(Faults.MAP, height_px=640, is_map=True), layers), side)
+    inversion = _inversion(reviewed, *(to_invert or (EVENTS_SOURCE, None)))
+    return [
+        *([inversion, overview, _posterior()] if to_invert else [overview, _posterior(), inversion]),
+        dcc.Store(id=Faults.RUN, data=saved.id),
+        dcc.Store(id=Faults.AWAITED),
+        dcc.Store(id=Shell.VIEW),
+    ]
+
+
+def _posterior() -> html.Section:
+    plots = choices(
+        Faults.PLOT, {"histograms": "Histograms", "joint": "Joint plot", "traces": "Traces"}, "histograms"
+    )
+    axes = [
+        dropdown(name, PARAMETER_TITLES, value, className="short")
+        for name, value in ((Faults.ACROSS, "length_km"), (Faults.UPWARD, "slip_mm"))
+    ]
+    head = row(html.H2("Posterior", className="grow"), row(*axes, id=Faults.JOINT_BOX, hidden=True), plots)
+    return card(None, head, graph(Faults.POSTERIOR), id=Faults.POSTERIOR_BOX, hidden=True)
+
+
+def _inversion(reviewed: Reviewed, station: str, pair: str | None) -> html.Section:
+    sources = {EVENTS_SOURCE: "Events"} | {
+        name: f"Pairs at {name}" for name in reviewed.candidates.station.unique()
+    }
+    bounds = fields(FORM, GROUPS["Faults"][1:], flattened(reviewed.run.settings), "many")
+    return card(
+        "Invert on demand",
+        row(
+            labelled(
+                "From",
+                dropdown(
+                    Faults.SOURCE,
+                    sources,
+                    station if station in sources else EVENTS_SOURCE,
+                    className="short",
+                ),
+            ),
+            labelled("Dates", dropdown(Faults.TARGET, {pair: "…"} if pair else {}, pair, className="picker")),
+            button("Invert", Faults.INVERT, "primary"),
+            kind="bottom",
+        ),
+        html.Details([html.Summary("Bounds"), bounds]),
+        about="Any event or pair, confirmed or not. The result is kept with the review, beside the automatic one.",
+    )

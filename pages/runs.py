@@ -1,0 +1,92 @@
+"""Runs: rename, resume, delete and share them, and open other people's."""
+
+from enum import StrEnum
+from typing import Any
+
+import dash
+from dash import dcc, html
+
+from pages._run_frame import RUN_DEMO, export_menu, simulated_badge
+from pages._shell import Shell
+from pages._widgets import button, card, columns, confirmed_button, empty_state, hint, link_button, row, url
+from ssaid_core.errors import InputError
+from ssaid_core.runs.manifest import read_manifest
+from ssaid_core.runs.summary import counted
+from ssaid_core.runs.tables import EVENTS
+from ssaid_core.settings.options import command_flags
+from ssaid_core.workspace.saved_runs import SavedRun
+from ssaid_core.workspace.store import Workspace
+
+dash.register_page(__name__, path="/runs", title="Runs · SSAID")
+
+
+class Runs(StrEnum):
+    LIST = "runs-list"
+    FOLDER = "runs-folder"
+    OPEN = "runs-open"
+
+
+def layout(**_: str) -> html.Div:
+    target: Any = {"data-upload": "run"}
+    text = html.Div(
+        [html.Strong("Drop a run's zip here, or click to choose"), html.P(className="upload-status")]
+    )
+    opening = [
+        card(
+            "Open a shared run",
+            html.Div(dcc.Upload(text), className="drop", **target),
+            about="A zip exported from another SSAID.",
+        ),
+        card(
+            "Open a run folder",
+            row(
+                dcc.Input("", id=Runs.FOLDER, placeholder="/path/to/run", className="grow"),
+                button("Open", Runs.OPEN),
+                kind="tight",
+            ),
+            about="One that “ssaid run” wrote on this machine. It stays where it is, and verdicts are saved in it.",
+        ),
+        hint(f"The workspace is {Workspace().root}."),
+    ]
+    listing = html.Div(id=Runs.LIST, className="stack")
+    return html.Div(
+        [
+            row(html.H1("Runs"), kind="page-head"),
+            columns("main-side", listing, opening),
+            dcc.Store(id=Shell.VIEW, data={}),
+        ],
+        className="stack",
+    )
+
+
+def run_cards(workspace: Workspace) -> list[Any]:
+    working = {job.subject for job in workspace.jobs("run") if job.active}
+    cards = [_run_card(saved, saved.id in working) for saved in workspace.runs().values()]
+    actions = button("Run the demo", RUN_DEMO, "primary"), link_button("Add data", "/")
+    return cards or [
+        empty_state("No runs yet", "Every run that you start on the Detect page is kept here.", *actions)
+    ]
+
+
+def _run_card(saved: SavedRun, working: bool) -> html.Section:
+    state, simulated = saved.state, False
+    about = "Running." if working else "Stopped before it finished. What it had done is kept."
+    try:
+        if state != "unfinished":
+            manifest = read_manifest(saved.folder)
+            events, simulated = counted(len(EVENTS.read(saved.folder)), "event"), manifest.simulated
+            about = f"{events} · {manifest.created[:16].replace('T', ' ')} UTC · {command_flags(manifest.settings)}"
+    except InputError as error:
+        state, about = "damaged", str(error)
+    actions: list[Any] = []
+    if state == "finished":
+        actions = [link_button("Open", url("/events", run=saved.id), "primary"), export_menu(saved)]
+    elif state == "unfinished" and not working:
+        actions = [button("Resume", {"resume-run": saved.id}, "primary")]
+    linked = saved.folder != saved.entry
+    question = (
+        "Take this run off the list? Its folder is kept." if linked else "Delete this run and its verdicts?"
+    )
+    name = dcc.Input(saved.name, id={"run-name": saved.id}, debounce=True, className="grow")
+    delete = confirmed_button("Remove" if linked else "Delete", {"delete-run": saved.id}, question)
+    return card(None, row(name, *actions, delete, kind="tight"), row(simulated_badge(simulated), hint(about)))

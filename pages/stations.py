@@ -1,0 +1,178 @@
+"""Stations: review each station's pairs."""
+
+from enum import StrEnum
+from typing import Any
+
+import dash
+import pandas as pd
+from dash import dcc, html
+
+from pages._run_frame import run_page
+from pages._shell import Shell
+from pages._widgets import (
+    button,
+    card,
+    choices,
+    columns,
+    dropdown,
+    graph,
+    hint,
+    labelled,
+    link_button,
+    listed,
+    row,
+)
+from ssaid_core.figures.network import station_map
+from ssaid_core.lab.methods import METHODS
+from ssaid_core.review.reviewed import Reviewed
+from ssaid_core.runs.summary import P_TILDE_WARNING
+from ssaid_core.workspace.saved_runs import SavedRun
+
+dash.register_page(__name__, path="/stations", title="Stations · SSAID")
+
+_MARKS = {"probable": "●", "possible": "▲", "non-SSE": "✕"}
+_VIEWS = {"series": "Series", "cleaning": "Cleaning", "vote": "Vote"}
+
+
+class Stations(StrEnum):
+    LIST = "stations-list"
+    FIND = "stations-find"
+    PREVIOUS = "stations-previous"
+    NEXT = "stations-next"
+    MAP = "stations-map"
+    TITLE = "stations-title"
+    ABOUT = "stations-about"
+    TAB = "stations-tab"
+    RIVALS = "stations-rivals"
+    FIGURE = "stations-figure"
+    PAIRS = "stations-pairs"
+    SHOWN = "stations-shown"  # the run, station, pair and revision that the reviewer is looking at
+    PAIR_BOX = "stations-pair-box"
+    PAIR_TITLE = "stations-pair-title"
+    CLOSE_UP = "stations-close-up"
+    REASONS = "stations-reasons"
+    ACCEPT = "stations-accept"
+    REJECT = "stations-reject"
+    CLEAR = "stations-clear"
+    UNDO = "stations-undo"
+    NOTE = "stations-note"
+    START = "stations-start"
+    END = "stations-end"
+    MOVE = "stations-move"
+    ADD = "stations-add"
+    INVERT = "stations-invert"
+
+
+def layout(run: str | None = None, station: str | None = None, pair: str | None = None, **_: str) -> html.Div:
+    return run_page("Stations", run, lambda saved, reviewed: _body(saved, reviewed, station, pair))
+
+
+def station_labels(reviewed: Reviewed) -> dict[str, str]:
+    tally = reviewed.candidates.groupby("station").confirmed.agg(["sum", "size"])
+    counts = {name: f"{confirmed} of {pairs}" for name, confirmed, pairs in tally.itertuples()}
+    return {name: f"{name}\t{counts.get(name, '–')}" for name in reviewed.run.network.names}
+
+
+def pair_labels(pairs: pd.DataFrame) -> dict[str, str]:
+    return {
+        pair.pair: f"{pair.start:%Y-%m-%d}\t{(pair.end - pair.start).days}\t{_MARKS.get(pair.category, '')} {pair.p_tilde:.2f}\t"
+        f"{'–' if pd.isna(pair.score) else f'{pair.score:.1f}'}\t{pair.verdict or 'confirmed' * pair.confirmed}{' ✎' * bool(pair.note)}"
+        for pair in pairs.itertuples()
+    }
+
+
+def _body(saved: SavedRun, reviewed: Reviewed, station: str | None, pair: str | None) -> list[Any]:
+    network, candidates = reviewed.run.network, reviewed.candidates
+    if station not in network.rows:
+        station = (
+            candidates.station[candidates.score.fillna(-9).idxmax()] if len(candidates) else network.names[0]
+        )
+    side = card(
+        None,
+        row(
+            button("←", Stations.PREVIOUS, title="Previous station (left arrow key)", **_key("ArrowLeft")),
+            dropdown(
+                Stations.FIND, {name: name for name in network.names}, placeholder="Find", className="grow"
+            ),
+            button("→", Stations.NEXT, title="Next station (right arrow key)", **_key("ArrowRight")),
+            kind="tight",
+        ),
+        graph(
+            Stations.MAP,
+            station_map(network.names, network.latitudes, network.longitudes, compact=True),
+            200,
+            is_map=True,
+        ),
+        html.Div("Station\tConfirmed", className="list-head"),
+        choices(Stations.LIST, station_labels(reviewed), station, "list"),
+        hint("The arrow keys step through the stations."),
+    )
+    rivals = {name: METHODS[name].label for name in ("isolate", "aic", "l1")}
+    record = card(
+        None,
+        row(
+            html.H2(id=Stations.TITLE),
+            html.Span(id=Stations.ABOUT, className="hint grow"),
+            choices(Stations.TAB, _VIEWS, "series"),
+        ),
+        graph(Stations.FIGURE),
+        row(
+            html.Span("Lay over:", className="label"),
+            dcc.Checklist(listed(rivals), [], id=Stations.RIVALS, inline=True),
+        ),
+    )
+    return [
+        columns("narrow-main", side, [record, columns("list-detail", _pairs(pair), _pair())]),
+        dcc.Store(id=Stations.SHOWN, data={"run": saved.id}),
+        dcc.Store(id=Shell.VIEW),
+    ]
+
+
+def _pairs(pair: str | None) -> html.Section:
+    dates = [
+        labelled(label, dcc.Input("", id=name, placeholder="YYYY-MM-DD"))
+        for label, name in (("Start", Stations.START), ("End", Stations.END))
+    ]
+    return card(
+        "Pairs",
+        html.Div("Start\t\tDays\tp̃\t\tScore", className="list-head pairs"),
+        choices(Stations.PAIRS, {pair: ""} if pair else {}, pair, "list"),
+        html.Div(dates, className="fields"),
+        row(
+            button("Move dates", Stations.MOVE),
+            button("Add as new pair", Stations.ADD),
+            button("Undo", Stations.UNDO, title="Key U", **_key("u")),
+            kind="tight",
+        ),
+        hint("A pair is measured again at its new dates. " + P_TILDE_WARNING),
+    )
+
+
+def _pair() -> html.Section:
+    verdicts = [
+        button("Accept", Stations.ACCEPT, "accept", title="Key A", **_key("a")),
+        button("Reject", Stations.REJECT, "danger", title="Key R", **_key("r")),
+        button("Clear", Stations.CLEAR, title="Back to the automatic result"),
+    ]
+    detail = [
+        graph(Stations.CLOSE_UP, height_px=250),
+        html.Dl(id=Stations.REASONS),
+        row(
+            dcc.Input(
+                "",
+                id=Stations.NOTE,
+                placeholder="A note, saved as you leave the box",
+                className="grow",
+                maxLength=2000,
+            ),
+            link_button("Invert…", "/faults", id=Stations.INVERT),
+            kind="tight",
+        ),
+    ]
+    head = row(html.H2(id=Stations.PAIR_TITLE, className="grow"), row(*verdicts, kind="tight"))
+    return card(None, head, html.Div(detail, id=Stations.PAIR_BOX, className="stack"))
+
+
+def _key(key: str) -> Any:
+    """assets/keys.js clicks the button for this key."""
+    return {"data-key": key}

@@ -1,0 +1,81 @@
+"""The stations of a network: where they are, and when they have data."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ssaid_core.arrays import Floats
+from ssaid_core.figures.basemap import Basemap
+from ssaid_core.figures.theme import BLUE, FAINT, MUTED, VERMILION, iso, message_figure, new_figure, plain
+
+MOST_LABELS = 45
+
+
+def station_map(
+    names: Sequence[str],
+    latitudes: Floats,
+    longitudes: Floats,
+    muted: Collection[str] = (),
+    compact: bool = False,
+) -> go.Figure:
+    """Each point's customdata is its station's position in `names`. The last trace rings the chosen one."""
+    if not np.isfinite(latitudes).any():
+        return message_figure("No station has coordinates.<br>Add a station list to see them on a map.")
+    basemap = Basemap(latitudes, longitudes, showlegend=False, margin={"t": 8})
+    if compact:
+        basemap.figure.update_layout(
+            xaxis_visible=False, yaxis_visible=False, margin=dict.fromkeys("lrtb", 0)
+        )
+    labelled = len(names) <= MOST_LABELS and not compact
+    basemap.figure.add_scatter(
+        x=basemap.x(longitudes),
+        y=latitudes,
+        text=[plain(name) for name in names],
+        customdata=list(range(len(names))),
+        mode="markers+text" if labelled else "markers",
+        textposition="top center",
+        textfont={"size": 9, "color": MUTED},
+        marker={
+            "size": 9 if len(names) < 200 else 4,
+            "color": [FAINT if name in muted else BLUE for name in names],
+            "symbol": ["x" if name in muted else "triangle-up" for name in names],
+        },
+        hovertemplate="%{text}<extra></extra>",
+    )
+    ring = {"symbol": "circle-open", "size": 18, "color": VERMILION, "line": {"width": 2}}
+    basemap.figure.add_scatter(x=[], y=[], mode="markers", marker=ring, hoverinfo="skip")
+    return basemap.figure
+
+
+def station_axis(names: Sequence[str]) -> dict[str, Any]:
+    """For stations drawn at 0, 1, 2... Of many, only some are named."""
+    rows = list(range(0, len(names), -(-len(names) // MOST_LABELS)))
+    ticks = {"tickvals": rows, "ticktext": [plain(names[row]) for row in rows], "tickfont": {"size": 10}}
+    return ticks | {"range": [-0.8, len(names) - 0.2]}
+
+
+def availability_figure(names: Sequence[str], availability: dict[str, Any]) -> go.Figure:
+    figure = new_figure(
+        height=130 + 12 * min(max(len(names), 8), MOST_LABELS),
+        margin={"t": 8},
+        xaxis={"title": "Date", "showgrid": False},
+        yaxis=station_axis(names)
+        | {"title": "Station", "showgrid": False, "range": [len(names) - 0.5, -0.5]},
+    )
+    figure.add_heatmap(
+        x=iso(availability["dates"]),
+        z=availability["percent"],
+        zmin=0,
+        zmax=100,
+        ygap=1 if len(names) <= 2 * MOST_LABELS else 0,
+        colorscale=[[0, "white"], [1, "#5b9cc8"]],
+        colorbar={
+            "title": {"text": "Days with data (%)", "side": "right"},
+            "thickness": 10,
+            "outlinewidth": 0,
+        },
+        hovertemplate="%{x|%Y-%m-%d}: %{z}%<extra></extra>",
+    )
+    return figure

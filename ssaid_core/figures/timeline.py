@@ -1,0 +1,145 @@
+"""Stations against time, as in section 5 of the paper; and two runs' events side by side."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ssaid_core.figures import theme
+from ssaid_core.figures.network import MOST_LABELS, station_axis
+from ssaid_core.figures.pairs import pair_labels, pair_markers
+from ssaid_core.figures.theme import CATEGORY_STYLES, FAINT, GREEN, INK, ORANGE, VERMILION, iso, separated
+from ssaid_core.figures.tremor import add_tremor_counts
+from ssaid_core.geography import LocalFrame, centre_of
+from ssaid_core.review.reviewed import Reviewed
+from ssaid_core.runs.folder import Run
+
+MOST_PAIRS = 3000  # beyond this a browser crawls, so the lowest scores are left out
+
+_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+
+
+def timeline_figure(
+    reviewed: Reviewed, order: str = "strike", colour: str = "score", confirmed_only: bool = False
+) -> go.Figure:
+    """`order` is "strike" or "dip", `colour` "score" or "p_tilde". Markers carry [station, pair] as customdata."""
+    run, events = reviewed.run, reviewed.events
+    names, direction = _ordered_stations(run, order)
+    plot_px = 14 * min(max(len(names), 16), MOST_LABELS) + 100
+    floor = 0.0 if run.tremor is None else 84 / plot_px
+    figure = theme.new_figure(
+        height=plot_px + 90,
+        xaxis={"title": "Date", "type": "date", "range": iso(run.network.dates[[0, -1]])},
+        yaxis=theme.BAND_AXIS,
+        yaxis2=station_axis(names)
+        | {"title": f"Stations along {order} (up is {direction})", "domain": [floor, 0.95]},
+    )
+    if run.catalogue is not None:
+        label = "Planted (simulated)" if run.manifest.simulated else "Published catalogue"
+        outline = {"line": {"color": ORANGE, "width": 1, "dash": "dot"}}
+        theme.add_bands(
+            figure, run.catalogue.start, run.catalogue.end, label, theme.translucent(ORANGE, 0.08), **outline
+        )
+    theme.add_bands(figure, events.start, events.end, "Event", theme.translucent(GREEN, 0.2))
+    numbers = {"x": iso(events.start + (events.end - events.start) / 2), "y": [0.975] * len(events)}
+    figure.add_scatter(
+        **numbers, text=events.event.astype(str), mode="text", showlegend=False, hoverinfo="skip"
+    )
+    pairs = reviewed.candidates[reviewed.candidates.confirmed] if confirmed_only else reviewed.candidates
+    pairs = pairs.sort_values(["confirmed", "score"], na_position="first").tail(MOST_PAIRS)
+    _add_pairs(
+        figure,
+        pairs.assign(row=pairs.station.map({name: row for row, name in enumerate(names)})),
+        colour,
+        len(names),
+    )
+    if run.tremor is not None:
+        figure.update_layout(yaxis3={"title": "Tremor / day", "domain": [0, floor - 14 / plot_px]})
+        add_tremor_counts(figure, run.tremor, run.network.dates, "y3")
+    return figure
+
+
+def highlight(event: pd.Series) -> dict[str, Any]:
+    """A shape that frames one event on the timeline."""
+    start, end = iso([event.start, event.end])
+    return {
+        "type": "rect",
+        "x0": start,
+        "x1": end,
+        "y0": 0,
+        "y1": 1,
+        "line": {"color": VERMILION, "width": 1.5},
+    }
+
+
+def comparison_figure(events_by_run: Mapping[str, pd.DataFrame]) -> go.Figure:
+    figure = theme.new_figure(
+        height=300,
+        xaxis={"title": "Date", "type": "date"},
+        yaxis={"title": "Score (σ)", "rangemode": "tozero"},
+    )
+    styles = theme.Style(theme.BLUE, "circle-open"), theme.Style(VERMILION, "x")
+    for (name, events), style in zip(events_by_run.items(), styles, strict=False):
+        figure.add_scatter(
+            x=iso(events.start),
+            y=events.score,
+            name=theme.plain(name),
+            mode="markers",
+            marker={
+                "color": style.colour,
+                "symbol": style.symbol,
+                "size": 11,
+                "line": {"width": 2 * ("open" in style.symbol)},
+            },
+            hovertemplate="starts %{x|%Y-%m-%d}, score %{y:.1f}<extra></extra>",
+        )
+    return figure
+
+
+def _ordered_stations(run: Run, order: str) -> tuple[list[str], str]:
+    """Those without coordinates come last."""
+    network = run.network
+    azimuth = (run.settings.region.convergence_azimuth - (90 if order == "strike" else 0)) % 360
+    if order == "strike" and 90 < azimuth < 270:
+        azimuth = (azimuth + 180) % 360  # so that north is up
+    frame = LocalFrame(*centre_of(network.latitudes, network.longitudes))
+    east_km, north_km = frame.to_km(network.latitudes, network.longitudes)
+    along_km = east_km * np.sin(np.radians(azimuth)) + north_km * np.cos(np.radians(azimuth))
+    return [network.names[row] for row in np.argsort(along_km, kind="stable")], _COMPASS[
+        round(azimuth / 45) % 8
+    ]
+
+
+def _add_pairs(figure: go.Figure, pairs: pd.DataFrame, colour: str, stations: int) -> None:
+    spans = {"x": separated(iso(pairs.start), iso(pairs.end)), "y": separated(pairs.row, pairs.row)}
+    figure.add_scatter(
+        **spans,
+        yaxis="y2",
+        mode="lines",
+        line={"color": FAINT, "width": 1},
+        showlegend=False,
+        hoverinfo="skip",
+    )
+    for category, style in CATEGORY_STYLES.items():
+        own = pairs[pairs.category == category]
+        marker = pair_markers(own, style, scale=0.9 if stations <= 2 * MOST_LABELS else 0.55)
+        if colour == "score":
+            marker |= {"color": own.score.fillna(0).to_numpy(), "coloraxis": "coloraxis"}
+        figure.add_scatter(
+            x=iso(own.start + (own.end - own.start) / 2),
+            y=own.row,
+            yaxis="y2",
+            mode="markers",
+            marker=marker,
+            showlegend=False,
+            customdata=own[["station", "pair"]].to_numpy().tolist(),
+            hovertext=pair_labels(own),
+            hoverinfo="text",
+        )
+        key = {"color": INK if colour == "score" else style.colour, "symbol": style.symbol, "size": 8}
+        figure.add_scatter(x=[None], y=[None], mode="markers", marker=key, name=f"p̃ {category}")
+    bar = {"title": {"text": "Score (σ)", "side": "right"}, "thickness": 10, "outlinewidth": 0, "len": 0.6}
+    scale = [[0, "#c9cfd6"], [0.3, "#8fb8d6"], [0.5, "#1784c4"], [1, "#06305a"]]
+    figure.update_layout(coloraxis={"cmin": 0, "cmax": 8, "colorscale": scale, "colorbar": bar})

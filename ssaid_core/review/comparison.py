@@ -1,0 +1,48 @@
+"""Two runs side by side."""
+
+import pandas as pd
+
+from ssaid_core.events.context import within_km
+from ssaid_core.review.reviewed import Reviewed
+from ssaid_core.settings.options import OPTIONS, shown
+from ssaid_core.settings.run import flattened
+
+_SAME_EVENT_KM = 150.0
+_SAME_DAY = pd.Timedelta(days=3)
+
+
+def compared(first: Reviewed, second: Reviewed) -> list[dict[str, str]]:
+    """Rows of a table: the settings that differ, then what each run found."""
+    settings = flattened(first.run.settings), flattened(second.run.settings)
+    rows = {
+        OPTIONS[name].label: [shown(each[name]) for each in settings]
+        for name in settings[0]
+        if settings[0][name] != settings[1][name]
+    }
+    counts = _counts(first, second), _counts(second, first)
+    rows |= {name: [f"{each[name]:,}" for each in counts] for name in counts[0]}
+    return [{"": label, "First run": one, "Second run": other} for label, (one, other) in rows.items()]
+
+
+def _counts(own: Reviewed, other: Reviewed) -> dict[str, int]:
+    ours, theirs = (each.run.change_points[["station", "date"]].sort_values("date") for each in (own, other))
+    nearest = pd.merge_asof(
+        ours, theirs.assign(matched=1), on="date", by="station", tolerance=_SAME_DAY, direction="nearest"
+    )
+    events = other.events
+    shared = sum(
+        (
+            within_km(events, event.latitude, event.longitude, _SAME_EVENT_KM)
+            & (events.start <= event.end)
+            & (events.end >= event.start)
+        ).any()
+        for event in own.events.itertuples()
+    )
+    return {
+        "Change-points": len(ours),
+        "… within 3 days of one in the other run": int(nearest.matched.count()),
+        "Pairs": len(own.candidates),
+        "Confirmed pairs": int(own.candidates.confirmed.sum()),
+        "Events": len(own.events),
+        "… also in the other run": int(shared),
+    }

@@ -1,0 +1,69 @@
+"""Why a pair got its category, and why it is or is not confirmed, in plain words."""
+
+import pandas as pd
+
+from ssaid_core.confidence.paper import POSSIBLE_FROM, PROBABLE_FROM
+from ssaid_core.review.reviewed import Reviewed
+from ssaid_core.runs.summary import counted
+from ssaid_core.settings.scoring import STACK_PENALTY
+
+_ORIGINS = {
+    "slopes": "The vote found both dates, and the series rises between them.",
+    "sic": "The vote found one date; the other is the partner that fits best.",
+    "stack": "The stack of the surrounding stations found these dates.",
+    "reviewer": "A reviewer chose these dates.",
+}
+
+
+def reasons(reviewed: Reviewed, pair: pd.Series) -> dict[str, str]:
+    """By heading."""
+    return {"Dates": _dates(pair), "Category": _category(reviewed, pair), "Score": _score(reviewed, pair)}
+
+
+def _dates(pair: pd.Series) -> str:
+    words = [_ORIGINS.get(pair.origin, "")]
+    if pd.notna(pair.support):
+        words.append(f"Support is {pair.support:.0%}.")
+    if pd.notna(pair.start_earliest):
+        words.append(
+            f"It starts between {pair.start_earliest:%d %b} and {pair.start_latest:%d %b}, "
+            f"and ends between {pair.end_earliest:%d %b} and {pair.end_latest:%d %b}."
+        )
+    return " ".join(words)
+
+
+def _category(reviewed: Reviewed, pair: pd.Series) -> str:
+    radius_km = reviewed.run.settings.region.neighbour_radius_km
+    if pair.category == "probable":
+        why = f"at least {PROBABLE_FROM}, tested with {counted(pair.neighbours, 'neighbour')} within {radius_km:g} km"
+    elif pair.p_tilde >= PROBABLE_FROM:
+        why = f"at least {PROBABLE_FROM}, but no neighbour within {radius_km:g} km has data on these days"
+    elif pair.p_tilde == POSSIBLE_FROM:
+        why = "the paper's fixed value for a station's only pair, if it moves trenchward"
+    elif pair.category == "possible":
+        why = f"between {POSSIBLE_FROM} and {PROBABLE_FROM}"
+    else:
+        why = f"under {POSSIBLE_FROM}"
+    detrended = " The station's own rate is not landward, so its detrended series was tested." * bool(
+        pair.detrended
+    )
+    return (
+        f"{pair.category[:1].upper()}{pair.category[1:]}, because p̃ = {pair.p_tilde:.2f} is {why}.{detrended}"
+    )
+
+
+def _score(reviewed: Reviewed, pair: pd.Series) -> str:
+    scoring = reviewed.scoring
+    if pd.isna(pair.score) or pd.isna(pair.station_score):
+        return "It cannot be scored: that takes data either side of the pair, here and at a neighbour."
+    source = (
+        "the neighbours' median"
+        if pair.score == pair.neighbour_score
+        else f"the stack, less {STACK_PENALTY:g}"
+    )
+    verdict = "passes" if scoring.confirms(pair.score, pair.station_score) else "does not pass"
+    return (
+        f"It {verdict}: the score is {pair.score:.1f} σ (from {source}; needs over {scoring.network_threshold:g}), and "
+        f"this station moved {pair.displacement_mm:.1f} mm, or {pair.station_score:.1f} σ "
+        f"(needs over {scoring.station_threshold:g})."
+    )

@@ -1,0 +1,48 @@
+"""A station's stored vote, and what the rival methods make of the same series."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from ssaid_core.arrays import Dates
+from ssaid_core.lab.methods import find_change_points
+from ssaid_core.preparation.windows import StationWindow, station_window
+from ssaid_core.runs.folder import Run
+from ssaid_core.runs.progress import StationVote, vote_of
+from ssaid_core.runs.seams import kept_across_seams
+
+
+def stored_vote(run: Run, station: str, window: int | None) -> StationVote | None:
+    """In that window if the station took part in it, else in its last. None if it took part in none."""
+    windows = _analysed(run, station)
+    if windows.empty:
+        return None
+    chosen = pd.concat([windows, windows[windows.window == window]]).iloc[-1]
+    return vote_of(run.network, _series(run, chosen), run.detection(chosen.detection))
+
+
+@lru_cache(maxsize=64)
+def rival_change_points(run: Run, station: str, method: str) -> Dates:
+    found, spans = [], {}
+    for _, window in _analysed(run, station).iterrows():
+        series, spans[window.window] = _series(run, window), _days(run, window)
+        days = find_change_points(method, series.filled_mm)
+        found += [(window.window, day, day) for day in days[~series.masked[days]] + series.first_day]
+    return run.network.dates[
+        np.array([found[index][1] for index in kept_across_seams(found, spans, 3)], dtype=int)
+    ]
+
+
+def _analysed(run: Run, station: str) -> pd.DataFrame:
+    return run.windows[(run.windows.station == station) & (run.windows.skipped == "")]
+
+
+def _days(run: Run, window: pd.Series) -> slice:
+    return slice(run.network.day_of(window.start), run.network.day_of(window.end) + 1)
+
+
+def _series(run: Run, window: pd.Series) -> StationWindow:
+    return station_window(
+        run.network, run.network.rows[window.station], window.window, _days(run, window), run.settings.seed
+    )

@@ -1,0 +1,23 @@
+"""How job processes start: never by forking the server, whose threads and socket they would inherit."""
+
+import os
+import subprocess
+import sys
+
+import multiprocess
+
+START_METHOD_VARIABLE = "SSAID_START_METHOD"
+
+
+def prepare_job_processes() -> None:
+    """Choose the start method, and begin compiling kernels while the user is still choosing files."""
+    method = os.environ.get(START_METHOD_VARIABLE) or ("forkserver" if sys.platform == "linux" else "spawn")
+    multiprocess.set_start_method(method, force=True)
+    if method == "forkserver":
+        from multiprocess import forkserver
+
+        # Jobs then begin with the engine imported and the detector loaded.
+        multiprocess.set_forkserver_preload(["dash", "ssaid_core.server.warm_detector"])
+        forkserver.ensure_running()
+    # Another process, so that the two sets of kernels compile side by side.
+    subprocess.Popen([sys.executable, "-m", "ssaid_core.server.warm_faults"], stderr=subprocess.DEVNULL)

@@ -1,0 +1,71 @@
+"""A run as one zip, and back."""
+
+import re
+import shutil
+import tempfile
+import zipfile
+import zlib
+from pathlib import Path
+from typing import IO
+
+from ssaid_core.errors import InputError
+from ssaid_core.review.reviewed import Reviewed
+from ssaid_core.runs.folder import Run
+from ssaid_core.runs.manifest import MANIFEST_NAME
+
+# The only names that a run has. Any other member of an archive is ignored, so none can choose its own path.
+_RUN_FILE = re.compile(
+    r"(manifest|label)\.json|(windows|steps|change_points|candidates|events|faults)\.csv"
+    r"|inputs/(index\.json|(series|slab)\.npz|(offsets|tremor|catalogue)\.csv)"
+    r"|clean/(positions_mm\.npy|network\.npz)|(detections|faults)/[0-9a-f]{20}\.(npz|json)"
+    r"|review/(edits\.json|surrogates\.json|faults\.csv)"
+)
+_LARGEST_UNPACKED_BYTES = 8 << 30
+_MOST_FILES = 500_000
+
+
+def write_run_zip(folder: Path, file: IO[bytes]) -> None:
+    with zipfile.ZipFile(
+        file, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
+    ) as archive:
+        for path in sorted(folder.rglob("*")):
+            if _RUN_FILE.fullmatch(name := path.relative_to(folder).as_posix()):
+                archive.write(path, name)
+
+
+def unpack_run(stream: IO[bytes], name: str, folder: Path) -> None:
+    """`folder` appears only if the archive holds a whole run that opens."""
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".import-", dir=folder.parent) as scratch:
+        packed, unpacked = Path(scratch, "run.zip"), Path(scratch, "run")
+        try:
+            with packed.open("wb") as file:
+                shutil.copyfileobj(stream, file)
+            with zipfile.ZipFile(packed) as archive:
+                _extract(archive, unpacked)
+            _check_opens(unpacked)
+        except InputError as error:
+            raise InputError(f"{name} cannot be opened: {str(error).replace(str(unpacked), 'run')}") from None
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
+            raise InputError(f"{name} cannot be unpacked: {error}.") from None
+        unpacked.rename(folder)
+
+
+def _extract(archive: zipfile.ZipFile, folder: Path) -> None:
+    members = archive.infolist()
+    if len(members) > _MOST_FILES or sum(member.file_size for member in members) > _LARGEST_UNPACKED_BYTES:
+        raise InputError(f"It unpacks to over {_LARGEST_UNPACKED_BYTES >> 30} GB or {_MOST_FILES:,} files.")
+    manifests = [name for name in archive.namelist() if name.rpartition("/")[2] == MANIFEST_NAME]
+    if not manifests:
+        raise InputError(f"It has no {MANIFEST_NAME}, so it is not a run. Station files go on the Data page.")
+    prefix = min(manifests, key=len).removesuffix(MANIFEST_NAME)  # people zip the folder itself, too
+    for member in members:
+        if member.filename.startswith(prefix) and _RUN_FILE.fullmatch(name := member.filename[len(prefix) :]):
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            with archive.open(member) as source, (folder / name).open("wb") as target:
+                shutil.copyfileobj(source, target)
+
+
+def _check_opens(folder: Path) -> None:
+    run = Run(folder)
+    _ = Reviewed(run).faults, run.windows, run.network, run.inputs

@@ -1,0 +1,36 @@
+"""The text files that a run can be exported as. All of them obey the verdicts."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import pandas as pd
+
+from ssaid_core.review.reviewed import Reviewed
+from ssaid_core.sharing.geojson import geojson_text
+from ssaid_core.sharing.report import report_html
+from ssaid_core.storage import csv_text
+
+
+class Export(NamedTuple):
+    label: str
+    write: Callable[[Reviewed, str], str]  # given the run and its name
+
+
+def _table(label: str, table_of: Callable[[Reviewed], pd.DataFrame]) -> Export:
+    def write(reviewed: Reviewed, _: str) -> str:
+        table = table_of(reviewed)
+        return csv_text(table.assign(simulated=True) if reviewed.run.manifest.simulated else table)
+
+    return Export(f"{label} (CSV)", write)
+
+
+EXPORTS = {
+    "report.html": Export("Report (one HTML file)", report_html),
+    "events.csv": _table("Events", lambda reviewed: reviewed.events),
+    "faults.csv": _table("Faults", lambda reviewed: reviewed.faults.drop(columns="key")),
+    "candidates.csv": _table("Pairs and verdicts", lambda reviewed: reviewed.candidates.drop(columns="pair")),
+    "change_points.csv": _table("Change-points", lambda reviewed: reviewed.run.change_points),
+    "map.geojson": Export(
+        "Stations, events and faults (GeoJSON)", lambda reviewed, _: geojson_text(reviewed)
+    ),
+}

@@ -1,0 +1,1 @@
+"""What the dashboard keeps between visits: data sets, runs and jobs."""

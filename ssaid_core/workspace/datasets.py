@@ -1,0 +1,137 @@
+"""A data set: the files as they were uploaded, and what was read from them."""
+
+import hashlib
+import shutil
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from ssaid_core import storage
+from ssaid_core.errors import InputError
+from ssaid_core.faults.interface import BUILT_IN_INTERFACES
+from ssaid_core.geography import distance_km
+from ssaid_core.inputs import Station
+from ssaid_core.reading.network import read_sources
+from ssaid_core.reading.options import ReadOptions
+from ssaid_core.reading.sources import Source
+from ssaid_core.reading.summary import station_table
+from ssaid_core.runs.input_store import StoredInputs, save_inputs
+from ssaid_core.workspace.shelf import Labelled, new_id, read_or
+
+_CHUNK_BYTES = 1 << 20
+
+
+class Dataset(Labelled):
+    def add_file(self, name: str, stream: IO[bytes], kind: str | None = None) -> None:
+        """The file is stored under a made-up id: its name is only ever text."""
+        source = Source(self.folder / "uploads" / new_id(), name, kind=kind)
+        digest = hashlib.sha256(name.encode(errors="replace"))
+        with storage.atomic_file(source.path) as file:
+            while chunk := stream.read(_CHUNK_BYTES):
+                digest.update(chunk)
+                file.write(chunk)
+        # The same file chosen twice is one upload.
+        path = source.path.replace(source.path.with_name(digest.hexdigest()[:24]))
+        self._describe(Source(path, name, kind=kind))
+
+    def sources(self) -> dict[str, Source]:
+        """By upload id, in order of name."""
+        found = {}
+        for path in (self.folder / "uploads").glob("*.json"):
+            stored = storage.read_json(path)
+            options = ReadOptions(**stored["options"])
+            found[path.stem] = Source(path.with_suffix(""), stored["name"], options, stored["kind"])
+        return dict(sorted(found.items(), key=lambda item: (item[1].name, item[0])))
+
+    def source(self, upload_id: str) -> Source:
+        if source := self.sources().get(upload_id):
+            return source
+        raise InputError("That file is no longer in the data set.")
+
+    def set_options(self, upload_id: str, options: ReadOptions) -> None:
+        source = self.source(upload_id)
+        self._describe(Source(source.path, source.name, options, source.kind))
+
+    def remove_file(self, upload_id: str) -> None:
+        path = self.source(upload_id).path
+        path.with_suffix(".json").unlink()
+        path.unlink(missing_ok=True)
+
+    def read_files(self, progress: Callable[[int, int], None] | None = None) -> None:
+        """The earlier reading stays in use until this one is whole."""
+        sources = self.sources()
+        inputs = read_sources(list(sources.values()), progress)
+        reading = self.folder / f"reading-{new_id()}"
+        save_inputs(reading, inputs)
+        storage.write_table(reading / "stations.csv", station_table(inputs.stations))
+        storage.write_arrays(reading / "availability.npz", _availability(inputs.stations), compress=True)
+        storage.write_json(self.folder / "current.json", {"reading": reading.name, "uploads": list(sources)})
+        for older in self.folder.glob("reading-*"):
+            if older.name < reading.name:
+                shutil.rmtree(older, ignore_errors=True)
+
+    @property
+    def reading(self) -> Path | None:
+        """The folder of what was last read."""
+        name = read_or(self.folder / "current.json", {}).get("reading")
+        return self.folder / name if name else None
+
+    @property
+    def has_unread_files(self) -> bool:
+        uploads = {path.stem for path in (self.folder / "uploads").glob("*.json")}
+        return uploads != set(read_or(self.folder / "current.json", {}).get("uploads", []))
+
+    def inputs(self) -> StoredInputs:
+        return StoredInputs(self._reading())
+
+    def station_table(self) -> pd.DataFrame:
+        text = ("station", "format", "units", "frame", "warnings")
+        return storage.read_table(self._reading() / "stations.csv", text, dates=("first", "last"))
+
+    def availability(self) -> dict[str, Any]:
+        return storage.read_arrays(self._reading() / "availability.npz")
+
+    @property
+    def excluded(self) -> list[str]:
+        return self.label.get("excluded", [])
+
+    def likely_region(self) -> str:
+        """The preset whose origin is nearest to any station."""
+        located = self.station_table().dropna(subset="latitude")
+
+        def nearest_km(name: str) -> float:
+            origin = BUILT_IN_INTERFACES[name]
+            apart = distance_km(origin.latitude, origin.longitude, located.latitude, located.longitude)
+            return min(apart, default=0)
+
+        return min(BUILT_IN_INTERFACES, key=nearest_km)
+
+    def _reading(self) -> Path:
+        if self.reading is None:
+            raise InputError(f"The files of “{self.name}” have not been read yet.")
+        return self.reading
+
+    def _describe(self, source: Source) -> None:
+        description = {"name": source.name, "kind": source.kind, "options": asdict(source.options)}
+        storage.write_json(source.path.with_suffix(".json"), description)
+
+
+def _availability(stations: tuple[Station, ...]) -> dict[str, Any]:
+    """The share of days observed, for each station, in up to 400 equal spans."""
+    if not stations:
+        return {}
+    first, last = min(one.dates[0] for one in stations), max(one.dates[-1] for one in stations)
+    days = int((last - first).astype(int)) + 1
+    width = -(-days // 400)
+    lengths = np.bincount(np.arange(days) // width)
+    counts = [
+        np.bincount((one.dates - first).astype(int) // width, minlength=lengths.size) for one in stations
+    ]
+    return {
+        "dates": first + width * np.arange(lengths.size),
+        "percent": (100 * np.array(counts) // lengths).astype(np.uint8),
+    }

@@ -1,0 +1,56 @@
+"""A run as the workspace lists it: finished or not, and perhaps kept in a folder elsewhere."""
+
+from functools import lru_cache
+from pathlib import Path
+
+from ssaid_core.review.log import log_path
+from ssaid_core.review.reviewed import Reviewed
+from ssaid_core.runs.folder import Run
+from ssaid_core.runs.manifest import MANIFEST_NAME, is_run_folder, read_manifest
+from ssaid_core.storage import StorageError
+from ssaid_core.workspace.shelf import Labelled, read_or, stamp
+
+LINK_NAME = "link.json"
+
+
+class SavedRun(Labelled):
+    def __init__(self, entry: Path) -> None:
+        """`entry` is the run's folder, or holds a link to it."""
+        linked = read_or(entry / LINK_NAME, {}).get("folder")
+        super().__init__(entry.name, Path(linked) if linked else entry)
+        self.entry = entry
+
+    @property
+    def state(self) -> str:
+        """ "finished", "unfinished" or "damaged"."""
+        if self.folder == self.entry and not is_run_folder(self.folder):
+            return "unfinished"
+        try:
+            return "finished" if read_manifest(self.folder).status == "finished" else "unfinished"
+        except StorageError:
+            return "damaged"
+
+    @property
+    def version(self) -> tuple:
+        """Changes whenever anything that pages show does."""
+        review = log_path(self.folder)
+        files = (
+            self.folder / MANIFEST_NAME,
+            review,
+            review.with_name("faults.csv"),
+            review.with_name("surrogates.json"),
+        )
+        return tuple(map(stamp, files))
+
+    def reviewed(self) -> Reviewed:
+        return _reviewed(self.folder, self.version)
+
+
+@lru_cache(maxsize=4)
+def _reviewed(folder: Path, version: tuple) -> Reviewed:
+    return Reviewed(_run(folder, version[0]))
+
+
+@lru_cache(maxsize=4)
+def _run(folder: Path, _version: tuple) -> Run:
+    return Run(folder)

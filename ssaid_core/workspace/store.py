@@ -1,0 +1,112 @@
+"""The workspace: one folder of data sets, runs and jobs."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from platformdirs import user_data_path
+
+from ssaid_core import storage
+from ssaid_core.errors import InputError
+from ssaid_core.resources import DATA_FOLDER
+from ssaid_core.runs.manifest import is_run_folder, read_manifest
+from ssaid_core.workspace.datasets import Dataset
+from ssaid_core.workspace.jobs import Job
+from ssaid_core.workspace.saved_runs import LINK_NAME, SavedRun
+from ssaid_core.workspace.shelf import new_id, remove_folder, subfolders
+
+WORKSPACE_VARIABLE = "SSAID_WORKSPACE"  # an environment variable, so that job processes inherit it
+
+_JOBS_KEPT = 5  # of each kind, once they have ended
+
+
+class Workspace:
+    def __init__(self, root: Path | None = None) -> None:
+        self.root = root or Path(
+            os.environ.get(WORKSPACE_VARIABLE) or user_data_path("ssaid", appauthor=False)
+        )
+
+    def datasets(self) -> dict[str, Dataset]:
+        return {key: Dataset(key, folder) for key, folder in subfolders(self.root / "datasets").items()}
+
+    def dataset(self, key: str | None) -> Dataset:
+        if dataset := self.datasets().get(key or ""):
+            return dataset
+        raise InputError("That data set is not in this workspace. It may have been deleted.")
+
+    def new_dataset(self, name: str) -> Dataset:
+        key = new_id()
+        dataset = Dataset(key, self.root / "datasets" / key)
+        dataset.rename(_unused(name, self.datasets()))
+        return dataset
+
+    def demo_dataset(self) -> Dataset:
+        dataset = next(
+            (one for one in self.datasets().values() if one.label.get("demo") and one.reading), None
+        )
+        if dataset is None:
+            dataset = self.new_dataset("Demo: simulated western Shikoku")
+            for path in sorted((DATA_FOLDER / "demo").glob("*.csv")):
+                with path.open("rb") as file:
+                    dataset.add_file(path.name, file)
+            dataset.read_files()
+            dataset.relabel(demo=True)
+        return dataset
+
+    def runs(self) -> dict[str, SavedRun]:
+        """Those in runs/, and any that `ssaid run` wrote straight into the workspace."""
+        loose = {key: folder for key, folder in subfolders(self.root).items() if is_run_folder(folder)}
+        return {key: SavedRun(folder) for key, folder in (subfolders(self.root / "runs") | loose).items()}
+
+    def run(self, key: str | None) -> SavedRun:
+        if run := self.runs().get(key or ""):
+            return run
+        raise InputError("That run is not in this workspace. It may have been deleted.")
+
+    def new_run(self, name: str, **label: Any) -> SavedRun:
+        run = SavedRun(self.root / "runs" / new_id())
+        run.relabel(name=_unused(name, self.runs()), **label)
+        return run
+
+    def link_run(self, folder: Path) -> SavedRun:
+        """List a run that is kept elsewhere. Verdicts are saved in its own folder."""
+        folder = folder.expanduser().resolve()
+        read_manifest(folder)
+        if known := next((run for run in self.runs().values() if run.folder.resolve() == folder), None):
+            return known
+        entry = self.root / "runs" / new_id()
+        storage.write_json(entry / LINK_NAME, {"folder": str(folder)})
+        return SavedRun(entry)
+
+    def delete(self, item: Dataset | SavedRun) -> None:
+        """Of a linked run, only the link goes."""
+        for job in self.jobs(subject=item.id):
+            job.cancel()
+            remove_folder(job.folder)
+        remove_folder(item.entry if isinstance(item, SavedRun) else item.folder)
+
+    def jobs(self, *kinds: str, subject: str | None = None) -> list[Job]:
+        """Newest first."""
+        every = (Job(folder) for folder in subfolders(self.root / "jobs").values())
+        return [
+            job
+            for job in every
+            if job.kind and job.kind in (kinds or [job.kind]) and subject in (None, job.subject)
+        ]
+
+    def job(self, key: str | None) -> Job | None:
+        folder = subfolders(self.root / "jobs").get(key or "")
+        return Job(folder) if folder else None
+
+    def request_job(self, kind: str, title: str, subject: str = "", **arguments: Any) -> Job:
+        for superseded in self.jobs(kind, subject=subject):
+            superseded.dismiss()
+        for old in [job for job in self.jobs(kind) if not job.active][_JOBS_KEPT:]:
+            remove_folder(old.folder)
+        return Job.request(self.root / "jobs" / new_id(), kind, title, subject, arguments)
+
+
+def _unused(name: str, taken: dict[str, Any]) -> str:
+    names = {item.name for item in taken.values()}
+    numbered = (f"{name} ({number})" for number in range(2, len(names) + 3))
+    return name if name not in names else next(option for option in numbered if option not in names)

@@ -1,0 +1,125 @@
+"""What each kind of job does, in its own process."""
+
+import time
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from ssaid_core.errors import InputError
+from ssaid_core.lab.experiments import run_sweep, run_trial
+from ssaid_core.lab.settings import LabSettings
+from ssaid_core.review.measuring import estimate_false_events, invert_on_demand
+from ssaid_core.runs.detections import vote_on_station
+from ssaid_core.runs.input_store import StoredInputs
+from ssaid_core.runs.inversions import Target
+from ssaid_core.runs.pipeline import run_network
+from ssaid_core.runs.progress import Progress
+from ssaid_core.runs.recovery import measure_recovery
+from ssaid_core.settings.recovery import RecoverySettings
+from ssaid_core.settings.run import settings_from_json
+from ssaid_core.storage import write_json
+from ssaid_core.workspace.estimate import record_pace
+from ssaid_core.workspace.jobs import Job
+from ssaid_core.workspace.live_vote import write_vote
+from ssaid_core.workspace.store import Workspace
+
+_REPORT_INTERVAL_S = 0.2
+
+
+class _Reporter:
+    """Writes progress, with the time left in this stage, a few times a second."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._stage, self._written = "", 0.0
+        self._since = (0.0, 0)
+
+    def __call__(self, progress: Progress) -> None:
+        now = time.monotonic()
+        if progress.stage != self._stage:
+            self._stage, self._since = progress.stage, (now, progress.done)
+        elif now - self._written < _REPORT_INTERVAL_S and progress.done < progress.total:
+            return
+        self._written = now
+        done = progress.done - self._since[1]
+        left_s = (now - self._since[0]) / done * (progress.total - progress.done) if done else None
+        if progress.vote:
+            write_vote(self._job, progress.vote)
+        self._job.report(stage=progress.stage, done=progress.done, total=progress.total, left_s=left_s)
+
+    def counting(self, stage: str) -> Callable[[int, int], None]:
+        return lambda done, total: self(Progress(stage, done, total))
+
+
+def execute(job: Job, workspace: Workspace) -> None:
+    if not job.claim():
+        return
+    try:
+        result = _TASKS[job.kind](job, workspace, _Reporter(job))
+        if result is not None:
+            write_json(job.folder / "result.json", result)
+        job.end("finished")
+    except InputError as error:
+        job.end("failed", message=str(error))
+    except KeyboardInterrupt:
+        job.end("cancelled")
+    except Exception as error:
+        traceback.print_exc()
+        job.end("failed", message=f"SSAID hit a fault of its own ({error!r}). The terminal has the details.")
+
+
+def _read(job: Job, workspace: Workspace, report: _Reporter) -> None:
+    workspace.dataset(job.subject).read_files(report.counting("reading"))
+
+
+def _run(job: Job, workspace: Workspace, report: _Reporter) -> None:
+    saved = workspace.run(job.subject)
+    resuming = (saved.folder / "inputs" / "index.json").exists()
+    stored = (
+        StoredInputs(saved.folder / "inputs")
+        if resuming
+        else workspace.dataset(saved.label.get("dataset")).inputs()
+    )
+    settings, scheduler = settings_from_json(job.arguments["settings"]), job.arguments.get("scheduler")
+    run = run_network(stored.load(), saved.folder, settings, scheduler=scheduler, progress=report)
+    if not resuming and not scheduler:
+        record_pace(workspace, job.arguments.get("work", 0), run.manifest.seconds)
+
+
+def _try_station(job: Job, workspace: Workspace, report: _Reporter) -> None:
+    inputs, settings = (
+        workspace.dataset(job.subject).inputs().load(),
+        settings_from_json(job.arguments["settings"]),
+    )
+    write_vote(job, vote_on_station(inputs, settings, job.arguments["station"], report))
+
+
+def _invert(job: Job, workspace: Workspace, report: _Reporter) -> None:
+    dated = [
+        one | {name: pd.Timestamp(one[name]) for name in ("start", "end")} for one in job.arguments["targets"]
+    ]
+    run, settings = workspace.run(job.subject).reviewed().run, settings_from_json(job.arguments["settings"])
+    invert_on_demand(run, [Target(**target) for target in dated], settings, report)
+
+
+def _surrogates(job: Job, workspace: Workspace, report: _Reporter) -> None:
+    estimate_false_events(workspace.run(job.subject).reviewed(), job.arguments["count"], report)
+
+
+def _recovery(job: Job, workspace: Workspace, report: _Reporter) -> Any:
+    run = workspace.run(job.subject).reviewed().run
+    return measure_recovery(run, RecoverySettings(**job.arguments), report.counting("planting"))
+
+
+_TASKS: dict[str, Callable[[Job, Workspace, _Reporter], Any]] = {
+    "read": _read,
+    "run": _run,
+    "try": _try_station,
+    "invert": _invert,
+    "surrogates": _surrogates,
+    "recovery": _recovery,
+    "trial": lambda job, _, report: run_trial(LabSettings(**job.arguments), report.counting("trying")),
+    "sweep": lambda job, _, report: run_sweep(LabSettings(**job.arguments), report.counting("sweeping")),
+}
