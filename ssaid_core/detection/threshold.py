@@ -53,7 +53,7 @@ def threshold_knots(
         right_span, left_span = stride - (start + 1) % stride, stride - (days - end) % stride
         last_right = (end - start - right_span + stride - 1) // stride
         last_left = (end - start - left_span + stride - 1) // stride
-        while right < 0 or left < 0:
+        while right < 0 or left < 0:  # one call for both sides, so that the search compiles once
             if right < 0:
                 chain = Chain(start, 1, right_span, stride, last_right)
             else:
@@ -67,13 +67,8 @@ def threshold_knots(
         if right >= last_right or left >= last_left:
             whole_day = strongest_kink(sums, start, end, threshold)
         day, rights_done, lefts_done = _take_turns(
-            Side(
-                min(right, last_right),
-                right_day if right < last_right else whole_day,
-                last_right,
-                rights_done,
-            ),
-            Side(min(left, last_left), left_day if left < last_left else whole_day, last_left, lefts_done),
+            _side(right, right_day, last_right, whole_day, rights_done),
+            _side(left, left_day, last_left, whole_day, lefts_done),
         )
         if day < 0:
             break
@@ -86,6 +81,12 @@ def threshold_knots(
     for moved in range(days - high):
         knots[low + moved] = knots[high + moved]
     return low + days - high
+
+
+@step
+def _side(place: int, day: int, last: int, whole_day: int, done: int) -> Side:
+    """An interval that reaches the other end, as it now stands, is the whole stretch."""
+    return Side(place, day, last, done) if place < last else Side(last, whole_day, last, done)
 
 
 @step

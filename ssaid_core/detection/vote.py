@@ -1,6 +1,7 @@
 """The paper's vote (its Tables S1 and S2), tallied as groups come in, in any order."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ssaid_core.arrays import Floats, Integers
 from ssaid_core.detection.compiling import kernel
@@ -16,7 +17,7 @@ class PaperVote:
         self._series = series
         self._voters = np.zeros((rows, series.size), dtype=np.int64)  # by reconstruction and count
         # For each count, the votes by column and day.
-        self._columns: dict[int, Integers] = {}
+        self._columns: dict[int, NDArray[np.int32]] = {}
 
     def add(self, members: Members, verdicts: Verdicts) -> None:
         days = self._series.size
@@ -26,7 +27,7 @@ class PaperVote:
         self._voters[members.row] += voters
         for count in np.flatnonzero(voters).tolist():
             if count not in self._columns:
-                self._columns[count] = np.zeros((count, days), dtype=np.int64)
+                self._columns[count] = np.zeros((count, days), dtype=np.int32)
             _tally(firsts[counts == count], members.points, self._columns[count])
 
     def day_votes(self) -> Floats:
@@ -45,7 +46,7 @@ class PaperVote:
 
 
 @kernel
-def _tally(firsts: Integers, points: Integers, columns: Integers) -> None:
+def _tally(firsts: Integers, points: Integers, columns: NDArray[np.int32]) -> None:
     for first in firsts:
         for column in range(columns.shape[0]):
             columns[column, points[first + column]] += 1
