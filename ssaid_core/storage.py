@@ -97,10 +97,9 @@ def read_table(path: Path, text: Sequence[str] = (), dates: Sequence[str] = ()) 
             converters=dict.fromkeys(text, _unguard_formula),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
         )
         for column in text:
-            table[column] = table[column].fillna("")
+            table[column] = table[column].astype("str").fillna("")
         for column in dates:
             table[column] = pd.to_datetime(table[column], format="%Y-%m-%d").astype("datetime64[s]")
         return table

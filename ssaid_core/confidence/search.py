@@ -20,28 +20,36 @@ class StackSearch:
         spread = np.linspace(region.duration_min_days, region.duration_max_days, _DURATIONS)
         self._durations = np.unique(spread.round().astype(int))
         self._apart_days = region.duration_max_days + 2 * region.averaging_days
-        self._best: dict[int, tuple[Floats, Floats]] = {}
+        self._own: dict[int, Floats] = {}
+        self._best: dict[int, Floats] = {}
 
     def peaks(self, row: int, least_score: float) -> list[tuple[int, int]]:
-        """Start and end of each rise in this station's stack."""
-        best, durations = self._best_of(row)
+        """Start and end of each rise in the stacks around this station."""
+        scores = np.nan_to_num(self._best_around(row))
+        best, durations = scores.max(axis=0), self._durations[scores.argmax(axis=0)]
         is_peak = (best > least_score) & (best == maximum_filter1d(best, 2 * self._apart_days + 1))
         return [(int(start), int(start + durations[start])) for start in np.flatnonzero(is_peak)]
 
     def score(self, row: int, start: int, end: int) -> float:
-        """The stack's score for a pair; NaN without a stack, or if it only echoes a stronger one nearby."""
-        score = float(self._stacks.scores(row, end - start)[start])
-        if score > 3:  # below this it cannot confirm anything, so the neighbours need not be searched
+        """A pair's stack score; NaN without a stack, or if it only echoes a stronger one nearby."""
+        nearest = np.abs(self._durations - (end - start)).argmin()
+        start = max((start + end - self._durations[nearest]) // 2, 0)
+        score = float(self._best_around(row)[nearest, start])
+        if score > 3:  # a weaker one confirms nothing, so the wider search can be spared
             reach_km = REACH_RADII * self._window.region.neighbour_radius_km
             near = self._window.rows[self._window.distances_km(row) <= reach_km]
             days = slice(max(start - self._apart_days, 0), start + self._apart_days + 1)
-            if score < _ECHO_SHARE * max(self._best_of(other)[0][days].max() for other in near):
+            if score < _ECHO_SHARE * np.nanmax([self._stack(other)[:, days] for other in near]):
                 return np.nan
         return score
 
-    def _best_of(self, row: int) -> tuple[Floats, Floats]:
-        """For each start day, the highest score of any duration, and that duration."""
+    def _best_around(self, row: int) -> Floats:
+        """The highest of the stacks on this station and its neighbours, for each duration and start day."""
         if row not in self._best:
-            scores = np.nan_to_num([self._stacks.scores(row, duration) for duration in self._durations])
-            self._best[row] = scores.max(axis=0), self._durations[scores.argmax(axis=0)]
+            self._best[row] = np.fmax.reduce([self._stack(one) for one in (row, *self._window.neighbours(row))])
         return self._best[row]
+
+    def _stack(self, row: int) -> Floats:
+        if row not in self._own:
+            self._own[row] = self._stacks.scores(row, self._durations)
+        return self._own[row]

@@ -38,18 +38,19 @@ class Stacks:
         # A component that a station lacks has no weight, and must not blank its others.
         absent = np.isinf(self._scatter_mm)[..., None]
         self._before, self._after = np.where(absent, 0, before), np.where(absent, 0, after)
-        self._latest: tuple[int, Floats, Floats] | None = None
 
-    def scores(self, row: int, duration_days: int) -> Floats:
-        """For each start day, in robust standard deviations. NaN where there are too few stations."""
-        if self._latest is None or self._latest[0] != row:
-            self._latest = (row, *self._weighted_means(row))
-        shares = _moved(*self._latest[1:], duration_days)
-        enough = np.isfinite(shares).sum(axis=0) >= _LEAST_STATIONS
-        shares = np.nan_to_num(shares)
-        # Without its largest share, snow on one antenna cannot carry the stack.
-        stack = shares.sum(axis=0) - shares.max(axis=0, initial=0)
-        return _standardised_between_events(np.where(enough, stack, np.nan), self._region.averaging_days)
+    def scores(self, row: int, durations_days: Integers) -> Floats:
+        """For each duration and start day, in robust standard deviations. NaN with too few stations."""
+        before, after = self._weighted_means(row)
+        stacks = []
+        for duration_days in durations_days:
+            shares = _moved(before, after, duration_days)
+            enough = np.isfinite(shares).sum(axis=0) >= _LEAST_STATIONS
+            shares = np.nan_to_num(shares)
+            # Without its largest share, snow on one antenna cannot carry the stack.
+            stack = np.where(enough, shares.sum(axis=0) - shares.max(axis=0, initial=0), np.nan)
+            stacks.append(_standardised_between_events(stack, self._region.averaging_days))
+        return np.array(stacks)
 
     def _weighted_means(self, row: int) -> tuple[Floats, Floats]:
         network, region = self._network, self._region

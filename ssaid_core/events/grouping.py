@@ -11,7 +11,7 @@ from ssaid_core.preparation.network import CleanNetwork
 from ssaid_core.runs.tables import EVENTS
 from ssaid_core.settings.regions import Region
 
-_LINK_RADII = 2  # two stations this many neighbour radii apart can share a neighbour
+_LINK_RADII = 3  # a small event confirms few stations, which may lie at opposite ends of it
 
 
 def group_into_events(

@@ -20,7 +20,7 @@ _SHARED_SIGMAS = 2.5
 _REACH_KM = 150.0
 _RAMP_DAYS = (3, 4, 5, 7, 10, 14, 20)
 _SEARCH_DAYS = 6
-_ABRUPT_MARGIN = 4.0  # in chi-square: at worst 2% of three-day ramps pass for a step
+_ABRUPT_MARGIN = 6.0  # in chi-square: in white noise, at worst 1% of three-day ramps pass for a step
 
 
 class Step(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any
 from ssaid_core.settings.checks import check_number
 
 # The stack is searched on every day, so chance lifts it higher: it counts as this much less.
-STACK_PENALTY = 1.0
+STACK_PENALTY = 1.5
 
 
 @dataclass(frozen=True)
