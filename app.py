@@ -10,7 +10,7 @@ import diskcache
 import callbacks
 from callbacks.feedback import show_error
 from callbacks.job_manager import DetachedJobs
-from pages._shell import shell
+from pages._shell import NAVIGATION, shell
 from ssaid_core.resources import DASHBOARD_ROOT
 from ssaid_core.server.routes import routes
 from ssaid_core.workspace.store import Workspace
@@ -20,7 +20,7 @@ def create_app() -> dash.Dash:
     app = dash.Dash(
         "ssaid",
         use_pages=True,
-        pages_folder=str(DASHBOARD_ROOT / "pages"),
+        pages_folder="",  # Dash would import them under names that depend on the working directory
         assets_folder=str(DASHBOARD_ROOT / "assets"),
         background_callback_manager=DetachedJobs(diskcache.Cache(Workspace().root / "cache")),
         suppress_callback_exceptions=True,  # each page brings its own components
@@ -28,6 +28,9 @@ def create_app() -> dash.Dash:
         title="SSAID",
         update_title="",
     )
+    for path, label in NAVIGATION.items():
+        page = import_module(f"pages.{label.lower()}")
+        dash.register_page(page.__name__, path=path, title=f"{label} · SSAID", layout=page.layout)
     app.layout = shell
     app.server.register_blueprint(routes)
     for module in iter_modules(callbacks.__path__):

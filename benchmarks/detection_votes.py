@@ -54,9 +54,7 @@ def trial(signal, white, flicker, seed, quick):
     values = values + flicker_noise(DAYS, sigma=flicker / 100, seed=random)
     found = [detect(values, quick, seed=seed, vote=vote).change_points for vote in VOTES]
     errors = [location_error_days(points, truth) for points in found]
-    return [
-        (error is not None and error < 3, points.size) for error, points in zip(errors, found, strict=True)
-    ]
+    return [(error is not None and error < 3, points.size) for error, points in zip(errors, found, strict=True)]
 
 
 def main():

@@ -53,9 +53,7 @@ def planted_cases(mw, seed, stations=36):
     positions_mm = detrended_positions_mm(network)
     for event in events:
         start, end = ((day - network[0].dates[0]).astype(int) for day in (event.start, event.end))
-        guess = LocalFrame(event.fault.latitude, event.fault.longitude).to_degrees(
-            *random.uniform(-30, 30, 2)
-        )
+        guess = LocalFrame(event.fault.latitude, event.fault.longitude).to_degrees(*random.uniform(-30, 30, 2))
         displacements = measure_displacements(*sites, positions_mm, start, end, REGION.averaging_days)
         yield event.fault, displacements, tuple(map(float, guess))
 

@@ -24,9 +24,7 @@ def list_runs(_pulse: str, _dataset: str) -> tuple[Any, Any]:
     return runs, runs
 
 
-@callback(
-    Output(Detect.COMPARISON, "children"), Input(Detect.FIRST_RUN, "value"), Input(Detect.SECOND_RUN, "value")
-)
+@callback(Output(Detect.COMPARISON, "children"), Input(Detect.FIRST_RUN, "value"), Input(Detect.SECOND_RUN, "value"))
 def compare(first: str | None, second: str | None) -> Any:
     if not first or not second:
         return hint("Choose two finished runs to see how their settings and events differ.")

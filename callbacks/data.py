@@ -133,18 +133,14 @@ def settle_doubt(_one: int, _all: int, _fields: list, upload: str, key: str) -> 
     require_action()
     dataset, uploads = Workspace().dataset(key), {upload}
     if ctx.triggered_id == FilePanel.APPLY_ALL:
-        uploads |= {
-            _upload_of(dataset, report) or upload for report in dataset.inputs().reports if report.doubts
-        }
+        uploads |= {_upload_of(dataset, report) or upload for report in dataset.inputs().reports if report.doubts}
     options = ReadOptions(**form_values(FORM))
     for each in uploads:
         dataset.set_options(each, options)
     read_again(dataset)
 
 
-@callback(
-    Input(FilePanel.REMOVE, "n_clicks"), State(FilePanel.UPLOAD, "data"), _DATASET, prevent_initial_call=True
-)
+@callback(Input(FilePanel.REMOVE, "n_clicks"), State(FilePanel.UPLOAD, "data"), _DATASET, prevent_initial_call=True)
 def remove_file(_: int, upload: str, key: str) -> None:
     require_action()
     dataset = Workspace().dataset(key)

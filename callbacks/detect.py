@@ -43,9 +43,7 @@ def fill_in_preset(name: str) -> None:
             set_props(field_id(FORM, f"region.{field}"), {"value": value})
 
 
-@callback(
-    Output(Detect.ESTIMATE, "children"), Input(every_field(FORM), "value"), State(Detect.DATASET, "value")
-)
+@callback(Output(Detect.ESTIMATE, "children"), Input(every_field(FORM), "value"), State(Detect.DATASET, "value"))
 def show_estimate(_: list, key: str) -> Any:
     workspace = Workspace()
     try:
@@ -54,9 +52,8 @@ def show_estimate(_: list, key: str) -> Any:
         return caution(str(error))
     if not windows:
         return caution("No station has data between these dates.")
-    return hint(
-        f"{counted(windows, 'station-window')}: about {spoken_duration(estimate_seconds(workspace, work))} on this machine."
-    )
+    duration = spoken_duration(estimate_seconds(workspace, work))
+    return hint(f"{counted(windows, 'station-window')}: about {duration} on this machine.")
 
 
 @callback(
@@ -117,29 +114,21 @@ def watch(_: int, shown: list | None, key: str, follow: str | None) -> tuple[Any
 def _status(job: Job, status: dict[str, Any], vote: StationVote | None) -> html.Div:
     state = status["state"]
     line: Any = (
-        hint(progress_text(status))
-        if state in ("queued", "running") and not (vote and job.kind == "try")
-        else None
+        hint(progress_text(status)) if state in ("queued", "running") and not (vote and job.kind == "try") else None
     )
     if state == "failed":
         line = caution(status["message"])
     elif state == "cancelled":
-        line = caution(
-            "Cancelled." + " What was finished is kept: resume it on the Runs page." * (job.kind == "run")
-        )
+        line = caution("Cancelled." + " What was finished is kept: resume it on the Runs page." * (job.kind == "run"))
     elif state == "finished" and job.kind == "run":
         reviewed = Workspace().run(job.subject).reviewed()
         text = html.P(headline(reviewed.run, reviewed.candidates, reviewed.events), className="grow")
-        line = row(
-            text, link_button("See the events →", url("/events", run=job.subject), "primary"), kind="done"
-        )
+        line = row(text, link_button("See the events →", url("/events", run=job.subject), "primary"), kind="done")
     return html.Div([html.H2(job.title), line, _vote_line(vote) if vote else None], className="stack")
 
 
 def _vote_line(vote: StationVote) -> html.P:
     found = vote.detection
     answer = counted(found.change_points.size, "change-point") + " so far" * (not found.finished.all())
-    groups = (
-        f"{found.finished.sum():,} of {found.finished.size:,} groups counted, {found.in_snl.sum():,} in-SNL"
-    )
+    groups = f"{found.finished.sum():,} of {found.finished.size:,} groups counted, {found.in_snl.sum():,} in-SNL"
     return html.P([html.Strong(f"{vote.station}: {answer}"), html.Span(f" · {groups}", className="muted")])

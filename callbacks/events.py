@@ -17,11 +17,7 @@ from ssaid_core.review.log import add_edit
 from ssaid_core.runs import summary
 from ssaid_core.runs.tables import plain_rows
 
-_RUN, _EDITOR, _REVISION = (
-    State(Events.RUN, "data"),
-    State(Shell.EDITOR, "data"),
-    State(Events.REVISION, "data"),
-)
+_RUN, _EDITOR, _REVISION = (State(Events.RUN, "data"), State(Shell.EDITOR, "data"), State(Events.REVISION, "data"))
 
 
 @callback(
@@ -104,17 +100,13 @@ def show_actions(chosen: str | None, _: int, run: str) -> tuple[Any, ...]:
     )
 
 
-@callback(
-    Output(Events.PAIRS, "rowData"), Input(Events.PAIRS_BOX, "n_clicks"), Input(Shell.RUN_PULSE, "data"), _RUN
-)
+@callback(Output(Events.PAIRS, "rowData"), Input(Events.PAIRS_BOX, "n_clicks"), Input(Shell.RUN_PULSE, "data"), _RUN)
 def list_pairs(opened: int | None, _: str, run: str) -> list[dict]:
     """Only once asked for: a national network has tens of thousands."""
     return plain_rows(reviewed_run(run).candidates) if opened else []
 
 
-@callback(
-    Input(Events.TIMELINE, "clickData"), Input(Events.PAIRS, "cellClicked"), _RUN, prevent_initial_call=True
-)
+@callback(Input(Events.TIMELINE, "clickData"), Input(Events.PAIRS, "cellClicked"), _RUN, prevent_initial_call=True)
 def review_pair(click: dict, cell: dict, run: str) -> None:
     require_action()
     if ctx.triggered_id == Events.PAIRS:
@@ -134,12 +126,7 @@ def change_thresholds(_: list, run: str, editor: str, revision: int | None) -> N
 
 
 @callback(
-    Input(Events.REJECT, "n_clicks"),
-    State(Events.CHOSEN, "data"),
-    _RUN,
-    _EDITOR,
-    _REVISION,
-    prevent_initial_call=True,
+    Input(Events.REJECT, "n_clicks"), State(Events.CHOSEN, "data"), _RUN, _EDITOR, _REVISION, prevent_initial_call=True
 )
 def reject_event(_: int, chosen: str, run: str, editor: str, revision: int) -> None:
     require_action()

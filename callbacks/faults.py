@@ -55,9 +55,7 @@ def show_map(
     reviewed = reviewed_run(run)
     faults = _faults_by_choice(reviewed)
     if ctx.triggered_id == Faults.MAP and click:
-        choice = next(
-            (name for name, one in faults.items() if one.key == click["points"][0].get("customdata")), choice
-        )
+        choice = next((name for name, one in faults.items() if one.key == click["points"][0].get("customdata")), choice)
     if ctx.triggered_id == Shell.RUN_PULSE and awaited in faults:
         choice = awaited or choice
         set_props(Faults.AWAITED, {"data": None})
@@ -65,9 +63,7 @@ def show_map(
     choice = ALL_FAULTS if fault is None else choice
     shown = reviewed.faults if fault is None else reviewed.faults.loc[[fault.name]]
     figure = fault_map(reviewed.run, shown, layers, single=fault is not None).update_layout(uirevision=choice)
-    labels = {
-        name: f"{fault_name(one)} · {one.start:%Y-%m-%d} · Mw {one.mw:.1f}" for name, one in faults.items()
-    }
+    labels = {name: f"{fault_name(one)} · {one.start:%Y-%m-%d} · Mw {one.mw:.1f}" for name, one in faults.items()}
     set_props(Shell.VIEW, {"data": {"run": run, "event": None if fault is None else choice}})
     described = _overview(reviewed) if fault is None else _details(fault)
     return listed({ALL_FAULTS: "All faults"} | labels), choice, figure, described, _lacking(reviewed).empty
@@ -82,9 +78,7 @@ def _overview(reviewed: Reviewed) -> list[Any]:
     ]
     if reviewed.faults.empty:
         return missing[:5] or [
-            hint(
-                "There are no events to invert. Lower a threshold on the Events page, or invert any pair below."
-            )
+            hint("There are no events to invert. Lower a threshold on the Events page, or invert any pair below.")
         ]
     rows = [
         {
@@ -107,8 +101,7 @@ def _overview(reviewed: Reviewed) -> list[Any]:
 
 def _details(fault: pd.Series) -> list[Any]:
     standing = html.Span(
-        "accepted" if fault.accepted else "rejected",
-        className=f"badge {'good' if fault.accepted else 'plain'}",
+        "accepted" if fault.accepted else "rejected", className=f"badge {'good' if fault.accepted else 'plain'}"
     )
     return [
         html.H2([f"{fault.start:%Y-%m-%d} to {fault.end:%Y-%m-%d}", standing]),
@@ -148,9 +141,9 @@ def _targets(reviewed: Reviewed, source: str) -> pd.DataFrame:
         return reviewed.events.assign(station="").set_index(reviewed.events.event.astype(str))
     network, pairs = reviewed.run.network, reviewed.candidates
     row, pairs = network.rows[source], pairs[(pairs.station == source) & (pairs.verdict != "rejected")]
-    return pairs.assign(
-        latitude=network.latitudes[row], longitude=network.longitudes[row], event=None
-    ).set_index("pair")
+    return pairs.assign(latitude=network.latitudes[row], longitude=network.longitudes[row], event=None).set_index(
+        "pair"
+    )
 
 
 @callback(
@@ -162,10 +155,9 @@ def _targets(reviewed: Reviewed, source: str) -> pd.DataFrame:
     _RUN,
 )
 def list_targets(source: str, _: str, target: str | None, run: str) -> tuple[Any, str | None]:
+    prefix = "Event {}: " if source == EVENTS_SOURCE else ""
     labels = {
-        str(
-            key
-        ): f"{f'Event {key}: ' * (source == EVENTS_SOURCE)}{one.start:%Y-%m-%d} to {one.end:%Y-%m-%d}, score {one.score:.1f}"
+        key: f"{prefix.format(key)}{one.start:%Y-%m-%d} to {one.end:%Y-%m-%d}, score {one.score:.1f}"
         for key, one in _targets(reviewed_run(run), source).iterrows()
     }
     return listed(labels), target if target in labels else next(iter(labels), None)
@@ -192,10 +184,6 @@ def invert(_one: int, _lacking_ones: int, source: str, target: str | None, _fiel
         raise InputError("Choose an event, or a pair at a station that has coordinates.")
     rows = plain_rows(targets[["start", "end", "latitude", "longitude", "event", "station"]])
     start_job(
-        "invert",
-        f"Inverting {summary.counted(len(rows), 'fault')}",
-        run,
-        targets=rows,
-        settings=asdict(settings),
+        "invert", f"Inverting {summary.counted(len(rows), 'fault')}", run, targets=rows, settings=asdict(settings)
     )
     set_props(Faults.AWAITED, {"data": _choice_of(targets.iloc[0])})

@@ -1,5 +1,6 @@
 """The Lab page."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -57,9 +58,8 @@ def start(_: int, experiment: str, methods: list[str], run: str | None, *_fields
         if run is None:
             raise InputError("Run your network on the Detect page first: events are planted in a run's data.")
         values = form_values(RECOVERY_FORM)
-        settings = RecoverySettings(
-            **values | {"magnitudes": _numbers(values["magnitudes"], "The magnitudes")}
-        )
+        values["magnitudes"] = _numbers(values["magnitudes"], "The magnitudes")
+        settings = RecoverySettings(**values)
     else:
         values = form_values(FORM) | {"methods": methods}
         if experiment == "sweep":
@@ -87,9 +87,7 @@ def show_result(_: str, experiment: str, shown: str | None) -> tuple[Any, str]:
     if status["state"] == "failed":
         return caution(status["message"]), showing
     if status["state"] != "finished":
-        return empty_state(
-            "Running", "You can leave this page: the result will be here when you come back."
-        ), showing
+        return empty_state("Running", "You can leave this page: the result will be here when you come back."), showing
     return _RESULTS[experiment](job, read_json(job.folder / "result.json")), showing
 
 
@@ -106,11 +104,7 @@ def _trial(_: Job, trial: dict) -> Any:
 def _sweep(_: Job, sweep: dict) -> Any:
     rates = [graph(f"lab-{rate}", lab.success_figure(sweep, rate)) for rate in ("r_sd", "r_1")]
     return [
-        card(
-            ["Success against noise", simulated_badge(True)],
-            columns("halves", *rates),
-            table(lab.sweep_rows(sweep)),
-        ),
+        card(["Success against noise", simulated_badge(True)], columns("halves", *rates), table(lab.sweep_rows(sweep))),
         card(
             "Suitable noise levels",
             graph("lab-suitable", lab.suitable_noise_figure(sweep)),
@@ -130,8 +124,9 @@ def _recovery(job: Job, rows: list[dict]) -> Any:
         graph("lab-recovered", recovery.recovery_curve(planted)),
         graph("lab-recovery-map", recovery.recovery_map(planted, saved.reviewed().run.network), is_map=True),
     )
-    about = f"{planted.recovered.sum()} of {len(planted)} simulated events were found again in “{saved.name}”, searched in quick mode."
+    about = f"{planted.recovered.sum()} of {len(planted)} simulated events were found again in “{saved.name}”."
+    about += " The search ran in quick mode."
     return card("What this network could see", columns("halves", *figures), about=about)
 
 
-_RESULTS = {"trial": _trial, "sweep": _sweep, "recovery": _recovery}
+_RESULTS: dict[str, Callable] = {"trial": _trial, "sweep": _sweep, "recovery": _recovery}

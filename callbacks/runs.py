@@ -40,22 +40,13 @@ def resume_run(_: list) -> None:
     require_action()
     workspace = Workspace()
     saved = workspace.run(ctx.triggered_id["resume-run"])
-    settings = (
-        asdict(read_manifest(saved.folder).settings)
-        if is_run_folder(saved.folder)
-        else saved.label["settings"]
-    )
-    scheduler = next(
-        (job.arguments.get("scheduler") for job in workspace.jobs("run", subject=saved.id)), None
-    )
+    settings = asdict(read_manifest(saved.folder).settings) if is_run_folder(saved.folder) else saved.label["settings"]
+    scheduler = next((job.arguments.get("scheduler") for job in workspace.jobs("run", subject=saved.id)), None)
     start_job("run", saved.name, saved.id, settings=settings, scheduler=scheduler)
 
 
 @callback(
-    Input(Runs.OPEN, "n_clicks"),
-    Input(Runs.FOLDER, "n_submit"),
-    State(Runs.FOLDER, "value"),
-    prevent_initial_call=True,
+    Input(Runs.OPEN, "n_clicks"), Input(Runs.FOLDER, "n_submit"), State(Runs.FOLDER, "value"), prevent_initial_call=True
 )
 def open_folder(_click: int, _enter: int, folder: str | None) -> None:
     require_action()

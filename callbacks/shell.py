@@ -4,18 +4,7 @@ import time
 from dataclasses import asdict
 from typing import Any
 
-from dash import (
-    ALL,
-    ClientsideFunction,
-    Input,
-    Output,
-    State,
-    callback,
-    clientside_callback,
-    ctx,
-    no_update,
-    set_props,
-)
+from dash import ALL, ClientsideFunction, Input, Output, State, callback, clientside_callback, ctx, no_update, set_props
 
 from callbacks.feedback import navigate, one_at_a_time, read_again, require_action, start_job, toast
 from pages._run_frame import AWAITED_RUN, RUN_DEMO, RUN_PICKER
@@ -29,15 +18,9 @@ _UNCLAIMED_S = 4  # a reload can lose a job between its request and its start
 clientside_callback(
     ClientsideFunction("ssaid", "showView"), Output(Shell.VIEW_SHOWN, "data"), Input(Shell.VIEW, "data")
 )
-clientside_callback(
-    ClientsideFunction("ssaid", "navigate"), Input(Shell.NAVIGATE, "data"), prevent_initial_call=True
-)
-clientside_callback(
-    ClientsideFunction("ssaid", "editor"), Output(Shell.EDITOR, "data"), Input(Shell.POLL, "interval")
-)
-clientside_callback(
-    ClientsideFunction("ssaid", "switchRun"), Input(RUN_PICKER, "value"), prevent_initial_call=True
-)
+clientside_callback(ClientsideFunction("ssaid", "navigate"), Input(Shell.NAVIGATE, "data"), prevent_initial_call=True)
+clientside_callback(ClientsideFunction("ssaid", "editor"), Output(Shell.EDITOR, "data"), Input(Shell.POLL, "interval"))
+clientside_callback(ClientsideFunction("ssaid", "switchRun"), Input(RUN_PICKER, "value"), prevent_initial_call=True)
 clientside_callback(
     ClientsideFunction("ssaid", "reopen"),
     Input(Shell.RUN_PULSE, "data"),
@@ -61,16 +44,12 @@ clientside_callback(
 def poll(_: int, shown: str, jobs_before: str, runs_before: str, launched: str | None) -> tuple[Any, ...]:
     workspace = Workspace()
     statuses = {job: job.status() for job in workspace.jobs() if not job.dismissed or job.active}
-    listed = {
-        job: status for job, status in statuses.items() if status["state"] not in ("finished", "cancelled")
-    }
+    listed = {job: status for job, status in statuses.items() if status["state"] not in ("finished", "cancelled")}
     for job, status in listed.items():
         if status["state"] == "queued" and job.id != launched and time.time() - job.requested > _UNCLAIMED_S:
             set_props(Shell.LAUNCH, {"data": job.id})
     showing = repr([(job.id, status) for job, status in listed.items()])
-    tray = (
-        ([job_row(*item) for item in listed.items()], showing) if showing != shown else (no_update, no_update)
-    )
+    tray = ([job_row(*item) for item in listed.items()], showing) if showing != shown else (no_update, no_update)
     pulses = (job_pulse(workspace), jobs_before), (run_pulse(workspace), runs_before)
     return (*tray, *(now if now != before else no_update for now, before in pulses))
 
@@ -83,11 +62,7 @@ def stop_job(_: list) -> None:
         job.dismiss()
 
 
-@callback(
-    Input(RUN_DEMO, "n_clicks"),
-    running=[(Output(RUN_DEMO, "disabled"), True, False)],
-    prevent_initial_call=True,
-)
+@callback(Input(RUN_DEMO, "n_clicks"), running=[(Output(RUN_DEMO, "disabled"), True, False)], prevent_initial_call=True)
 def run_demo(_: int) -> None:
     require_action()
     workspace = Workspace()

@@ -85,19 +85,15 @@ _OUTPUTS = {
 def show_station(
     station: str, pair_id: str | None, click: dict | None, tab: str, rivals: list[str], _: str, shown: dict
 ) -> dict[str, Any]:
-    reviewed, out = reviewed_run(shown["run"]), dict.fromkeys(_OUTPUTS, no_update)
+    reviewed = reviewed_run(shown["run"])
+    out: dict[str, Any] = dict.fromkeys(_OUTPUTS, no_update)
     pairs = reviewed.candidates[reviewed.candidates.station == station]
-    if (
-        ctx.triggered_id == Stations.FIGURE
-        and click
-        and isinstance(click["points"][0].get("customdata"), str)
-    ):
+    if ctx.triggered_id == Stations.FIGURE and click and isinstance(click["points"][0].get("customdata"), str):
         pair_id = click["points"][0]["customdata"]
     pair = _chosen_pair(pairs, pair_id, shown)
     frame = [highlight(pair)] if pair is not None and tab == "series" else []
     only_pair_changed = (
-        set(ctx.triggered_prop_ids.values()) <= {Stations.PAIRS, Stations.FIGURE}
-        and shown.get("station") == station
+        set(ctx.triggered_prop_ids.values()) <= {Stations.PAIRS, Stations.FIGURE} and shown.get("station") == station
     )
     if only_pair_changed and tab != "vote" and shown["revision"] == reviewed.revision:
         out["figure"] = Patch()
@@ -133,27 +129,16 @@ def _chosen_pair(pairs: pd.DataFrame, pair_id: str | None, shown: dict) -> pd.Se
 def _editable(pair: pd.Series | None) -> dict[str, Any]:
     if pair is None:
         return {"pair": None, "note": "", "start": "", "end": ""}
-    return {
-        "pair": pair.pair,
-        "note": pair.note,
-        "start": f"{pair.start:%Y-%m-%d}",
-        "end": f"{pair.end:%Y-%m-%d}",
-    }
+    return {"pair": pair.pair, "note": pair.note, "start": f"{pair.start:%Y-%m-%d}", "end": f"{pair.end:%Y-%m-%d}"}
 
 
-def _figure(
-    reviewed: Reviewed, station: str, tab: str, rivals: list[str], pair: pd.Series | None
-) -> go.Figure:
+def _figure(reviewed: Reviewed, station: str, tab: str, rivals: list[str], pair: pd.Series | None) -> go.Figure:
     run = reviewed.run
     if tab == "cleaning":
         return cleaning_figure(run.inputs.stations([station])[0], run.network)
     if tab == "vote":
         vote = stored_vote(run, station, None if pair is None else pair.window)
-        return (
-            vote_figure(vote)
-            if vote
-            else message_figure("This station sat out every window, so it has no vote.")
-        )
+        return vote_figure(vote) if vote else message_figure("This station sat out every window, so it has no vote.")
     return station_figure(
         reviewed, station, {METHODS[name].label: rival_change_points(run, station, name) for name in rivals}
     )
@@ -169,9 +154,7 @@ def _about(reviewed: Reviewed, station: str) -> str:
         else f"{latitude:.3f}° N, {longitude:.3f}° E."
     )
     absences = [
-        f" Sat out {one.start:%Y-%m} to {one.end:%Y-%m}: {one.skipped}."
-        for one in windows.itertuples()
-        if one.skipped
+        f" Sat out {one.start:%Y-%m} to {one.end:%Y-%m}: {one.skipped}." for one in windows.itertuples() if one.skipped
     ]
     return place + "".join(absences[:2]) + f" And {len(absences) - 2} more." * (len(absences) > 2)
 
@@ -189,8 +172,6 @@ def _pair_panel(reviewed: Reviewed, pair: pd.Series | None) -> dict[str, Any]:
         "pair_title": [f"{pair.start:%Y-%m-%d} to {pair.end:%Y-%m-%d}", badge],
         "close_up": pair_figure(reviewed, pair),
         "reasons": [
-            part
-            for title, text in reasons(reviewed, pair).items()
-            for part in (html.Dt(title), html.Dd(text))
+            part for title, text in reasons(reviewed, pair).items() for part in (html.Dt(title), html.Dd(text))
         ],
     }

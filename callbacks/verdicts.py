@@ -70,9 +70,7 @@ def set_dates(_move: int, _add: int, start: str, end: str, shown: dict, editor: 
         return
     pair = f"{measured['start']}/{measured['end']}"
     if (pairs.pair == pair).any():
-        raise InputError(
-            "A pair was already found on these dates. Choose it in the list to accept or move it."
-        )
+        raise InputError("A pair was already found on these dates. Choose it in the list to accept or move it.")
     _save(shown | {"pair": pair}, editor, measured | {"verdict": "accepted"}, "Pair added and accepted.")
     set_props(Stations.PAIRS, {"value": pair})
 

@@ -63,9 +63,7 @@ def file_panel(upload_id: str, source: Source, report: FileReport) -> html.Div:
     controls = [
         html.Div(
             labelled(
-                label,
-                dropdown(field_id(FORM, name), values, chosen[name], clearable=True, placeholder="Detect"),
-                text,
+                label, dropdown(field_id(FORM, name), values, chosen[name], clearable=True, placeholder="Detect"), text
             ),
             className="doubt" if name in report.doubts else "",
         )

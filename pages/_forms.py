@@ -18,9 +18,7 @@ def every_field(form: str) -> dict[str, Any]:
 
 
 def fields(form: str, options: Iterable[Option], values: Mapping[str, Any], kind: str = "") -> html.Div:
-    return html.Div(
-        [_field(form, option, values[option.name]) for option in options], className=f"fields {kind}"
-    )
+    return html.Div([_field(form, option, values[option.name]) for option in options], className=f"fields {kind}")
 
 
 def form_values(form: str) -> dict[str, Any]:
@@ -45,9 +43,7 @@ def _field(form: str, option: Option, value: Any) -> html.Div:
         return html.Div([switch, hint(option.help)], className="field wide")
     control: Any
     if isinstance(option.kind, tuple):
-        control = dropdown(
-            identifier, {choice: choice.title() for choice in option.kind}, value, searchable=False
-        )
+        control = dropdown(identifier, {choice: choice.title() for choice in option.kind}, value, searchable=False)
     elif option.kind in (int, float):
         control = dcc.Input(value, id=identifier, type="number", step=1 if option.kind is int else "any")
     elif option.kind is list:

@@ -36,15 +36,9 @@ def run_page(title: str, run: str | None, body: Callable[[SavedRun, Reviewed], l
         content = body(saved, reviewed)
     except InputError as error:
         return _without_results(title, "This run cannot be shown", str(error), run)
-    picker = dropdown(
-        RUN_PICKER, {key: other.name for key, other in finished.items()}, saved.id, className="picker"
-    )
+    picker = dropdown(RUN_PICKER, {key: other.name for key, other in finished.items()}, saved.id, className="picker")
     heading = row(
-        html.H1(title),
-        picker,
-        simulated_badge(reviewed.run.manifest.simulated),
-        export_menu(saved),
-        kind="page-head",
+        html.H1(title), picker, simulated_badge(reviewed.run.manifest.simulated), export_menu(saved), kind="page-head"
     )
     return html.Div([heading, *content], className="stack")
 
@@ -55,10 +49,7 @@ def simulated_badge(simulated: bool) -> html.Span | None:
 
 def export_menu(saved: SavedRun) -> html.Details:
     labels = {name: export.label for name, export in EXPORTS.items()} | {"run.zip": "The whole run (zip)"}
-    links = [
-        html.A(label, href=f"/files/runs/{quote(saved.id)}/{name}", download="")
-        for name, label in labels.items()
-    ]
+    links = [html.A(label, href=f"/files/runs/{quote(saved.id)}/{name}", download="") for name, label in labels.items()]
     return html.Details([html.Summary("Export", className="button"), html.Div(links)], className="menu")
 
 
@@ -68,6 +59,5 @@ def _without_results(title: str, heading: str, text: str, run: str | None) -> ht
         actions = [link_button("Go to Detect", "/detect"), link_button("See all runs", "/runs")]
     stores = dcc.Store(id=Shell.VIEW, data={}), dcc.Store(id=AWAITED_RUN, data=run)
     return html.Div(
-        [row(html.H1(title), kind="page-head"), empty_state(heading, text, *actions), *stores],
-        className="stack",
+        [row(html.H1(title), kind="page-head"), empty_state(heading, text, *actions), *stores], className="stack"
     )

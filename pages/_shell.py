@@ -63,9 +63,7 @@ def shell() -> html.Div:
     )
     return html.Div(
         [
-            html.Header(
-                [brand, html.Nav(links), html.Span(f"Slow slip in GNSS · {__version__}", className="muted")]
-            ),
+            html.Header([brand, html.Nav(links), html.Span(f"Slow slip in GNSS · {__version__}", className="muted")]),
             html.Div(id=Shell.TRAY),
             html.Main(dash.page_container),
             html.Div(id=Shell.TOAST, role="status"),

@@ -61,19 +61,18 @@ def empty_state(title: str, text: Any, *actions: Any) -> html.Div:
 
 def labelled(label: str, control: Any, help_text: str = "") -> html.Div:
     return html.Div(
-        [html.Span(label, className="label"), control, hint(help_text) if help_text else None],
-        className="field",
+        [html.Span(label, className="label"), control, hint(help_text) if help_text else None], className="field"
     )
 
 
-def choices(
-    identifier: Any, options: Mapping[str, str], value: Any, kind: str = "segments"
-) -> dcc.RadioItems:
+def choices(identifier: Any, options: Mapping[str, str], value: Any, kind: str = "segments") -> dcc.RadioItems:
     return dcc.RadioItems(listed(options), value, id=identifier, className=kind, inline=kind != "list")
 
 
-def dropdown(identifier: Any, options: Mapping[str, str], value: Any = None, **props: Any) -> dcc.Dropdown:
-    return dcc.Dropdown(listed(options), value, id=identifier, **{"clearable": False} | props)
+def dropdown(
+    identifier: Any, options: Mapping[str, str], value: Any = None, clearable: bool = False, **props: Any
+) -> dcc.Dropdown:
+    return dcc.Dropdown(listed(options), value, id=identifier, clearable=clearable, **props)
 
 
 def listed(options: Mapping[str, str]) -> Any:
@@ -99,8 +98,7 @@ def graph(
         responsive=True if height_px else "auto",
     )
     saving = [
-        html.Button(kind.upper(), title=f"Save as {kind.upper()}", className=f"save-{kind}")
-        for kind in ("svg", "png")
+        html.Button(kind.upper(), title=f"Save as {kind.upper()}", className=f"save-{kind}") for kind in ("svg", "png")
     ]
     return html.Div([plot, html.Div(saving, className="saving")], className="figure")
 
@@ -127,13 +125,7 @@ def grid(
         id=identifier,
         columnDefs=list(column_definitions),
         rowData=rows,
-        defaultColDef={
-            "filter": True,
-            "flex": 1,
-            "minWidth": 96,
-            "wrapHeaderText": True,
-            "autoHeaderHeight": True,
-        },
+        defaultColDef={"filter": True, "flex": 1, "minWidth": 96, "wrapHeaderText": True, "autoHeaderHeight": True},
         dashGridOptions=options,
         style={"height": f"{height_px}px"},
         **props,
@@ -154,6 +146,5 @@ def table(rows: Sequence[Mapping[str, Any]]) -> html.Table:
     """A small, plain table from rows keyed by heading."""
     head = html.Thead(html.Tr([html.Th(title) for title in (rows[0] if rows else ())]))
     return html.Table(
-        [head, html.Tbody([html.Tr([html.Td(cell) for cell in one.values()]) for one in rows])],
-        className="plain",
+        [head, html.Tbody([html.Tr([html.Td(cell) for cell in one.values()]) for one in rows])], className="plain"
     )

@@ -3,7 +3,6 @@
 from enum import StrEnum
 from typing import Any
 
-import dash
 from dash import dcc, html
 
 from pages._run_frame import RUN_DEMO, simulated_badge
@@ -30,8 +29,6 @@ from ssaid_core.runs.summary import counted
 from ssaid_core.runs.tables import plain_rows
 from ssaid_core.workspace.datasets import Dataset
 from ssaid_core.workspace.store import Workspace
-
-dash.register_page(__name__, path="/", title="Data · SSAID")
 
 NEW = "new"
 _KINDS = {
@@ -68,7 +65,7 @@ def layout(data: str | None = None, **_: str) -> html.Div:
     dataset = None if data == NEW else datasets.get(data or "") or next(iter(datasets.values()), None)
     key = dataset.id if dataset else None
     names = {other.id: other.name for other in datasets.values()} | {NEW: "+ New data set"}
-    head = [
+    head: list[Any] = [
         html.H1("Data"),
         dropdown(Data.PICKER, names, key or NEW, className="picker") if datasets else None,
     ]
@@ -90,9 +87,7 @@ def layout(data: str | None = None, **_: str) -> html.Div:
 
 def body(dataset: Dataset) -> list[Any]:
     if dataset.reading is None:
-        return [
-            empty_state("Nothing has been read yet", "Stations appear here as soon as their files are read.")
-        ]
+        return [empty_state("Nothing has been read yet", "Stations appear here as soon as their files are read.")]
     inputs, stations = dataset.inputs(), dataset.station_table()
     skipped = [report for report in inputs.reports if report.kind == "skipped"]
     doubts = sum(bool(report.doubts) for report in skipped)
@@ -103,7 +98,9 @@ def body(dataset: Dataset) -> list[Any]:
         return [warning, _files(dataset)]
     names = stations.station.tolist()
     side = sorted({report.kind for report in inputs.reports} - {"series", "skipped"})
-    summary = f"{counted(len(names), 'station')}, {stations['first'].min():%Y-%m-%d} to {stations['last'].max():%Y-%m-%d}."
+    summary = (
+        f"{counted(len(names), 'station')}, {stations['first'].min():%Y-%m-%d} to {stations['last'].max():%Y-%m-%d}."
+    )
     summary += f" Side data: {', '.join(side)}." * bool(side)
     overview = columns(
         "map-table",
@@ -118,11 +115,7 @@ def body(dataset: Dataset) -> list[Any]:
             labelled(
                 "Excluded stations",
                 dropdown(
-                    Data.EXCLUDED,
-                    {name: name for name in names},
-                    dataset.excluded,
-                    multi=True,
-                    placeholder="None",
+                    Data.EXCLUDED, {name: name for name in names}, dataset.excluded, multi=True, placeholder="None"
                 ),
                 "New runs of this data set leave them out.",
             ),
@@ -134,9 +127,7 @@ def body(dataset: Dataset) -> list[Any]:
         graph(Data.SERIES),
         about="This station cleaned on its own, with the usual settings. Click the map or the table for another.",
     )
-    availability = card(
-        "Availability", graph("data-availability", availability_figure(names, dataset.availability()))
-    )
+    availability = card("Availability", graph("data-availability", availability_figure(names, dataset.availability())))
     stations_card = card(["Stations", simulated_badge(inputs.simulated)], overview, about=summary)
     return [warning, stations_card, _files(dataset), series, availability]
 
@@ -197,8 +188,7 @@ def _management(dataset: Dataset) -> html.Details:
         ),
     ]
     return html.Details(
-        [html.Summary("Rename or delete", className="button"), html.Div(panel, className="panel")],
-        className="menu",
+        [html.Summary("Rename or delete", className="button"), html.Div(panel, className="panel")], className="menu"
     )
 
 

@@ -3,30 +3,16 @@
 from enum import StrEnum
 from typing import Any
 
-import dash
 from dash import dcc, html
 
 from pages._forms import fields
 from pages._run_frame import RUN_DEMO, simulated_badge
 from pages._shell import Shell
-from pages._widgets import (
-    button,
-    card,
-    columns,
-    dropdown,
-    empty_state,
-    graph,
-    hint,
-    labelled,
-    link_button,
-    row,
-)
+from pages._widgets import button, card, columns, dropdown, empty_state, graph, hint, labelled, link_button, row
 from ssaid_core.settings.options import GROUPS, OPTIONS, settings_with
 from ssaid_core.settings.run import flattened, settings_from_json
 from ssaid_core.workspace.datasets import Dataset
 from ssaid_core.workspace.store import Workspace
-
-dash.register_page(__name__, path="/detect", title="Detect · SSAID")
 
 FORM = "run"
 
@@ -57,13 +43,10 @@ def layout(data: str | None = None, follow: str | None = None, **_: str) -> html
             "No stations yet", "Add station files on the Data page, or start with the demo.", *actions
         )
         return html.Div(
-            [row(html.H1("Detect"), kind="page-head"), nothing, dcc.Store(id=Shell.VIEW, data={})],
-            className="stack",
+            [row(html.H1("Detect"), kind="page-head"), nothing, dcc.Store(id=Shell.VIEW, data={})], className="stack"
         )
     dataset = datasets.get(data or "") or next(iter(datasets.values()))
-    picker = dropdown(
-        Detect.DATASET, {key: one.name for key, one in datasets.items()}, dataset.id, className="picker"
-    )
+    picker = dropdown(Detect.DATASET, {key: one.name for key, one in datasets.items()}, dataset.id, className="picker")
     return html.Div(
         [
             row(html.H1("Detect"), picker, simulated_badge(dataset.inputs().simulated), kind="page-head"),
@@ -80,9 +63,7 @@ def layout(data: str | None = None, follow: str | None = None, **_: str) -> html
 def _starting_values(dataset: Dataset) -> dict[str, Any]:
     """The settings last used on this data set."""
     stored = dataset.label.get("settings")
-    return flattened(
-        settings_from_json(stored) if stored else settings_with({"region.name": dataset.likely_region()})
-    )
+    return flattened(settings_from_json(stored) if stored else settings_with({"region.name": dataset.likely_region()}))
 
 
 def _settings(dataset: Dataset) -> list[Any]:
@@ -90,17 +71,9 @@ def _settings(dataset: Dataset) -> list[Any]:
     values["cleaning.excluded_stations"] = [name for name in dataset.excluded if name in names]
     grid = [OPTIONS[f"detection.{name}"] for name in "MLQ"]
     main = [*GROUPS["Place and time"], OPTIONS["detection.quick"]]
-    rest = {
-        title: [option for option in group if option not in grid + main] for title, group in GROUPS.items()
-    }
-    more = [
-        html.Details([html.Summary(title), fields(FORM, group, values)])
-        for title, group in rest.items()
-        if group
-    ]
-    scheduler = dcc.Input(
-        dataset.label.get("scheduler") or "", id=Detect.SCHEDULER, placeholder="tcp://host:8786"
-    )
+    rest = {title: [option for option in group if option not in grid + main] for title, group in GROUPS.items()}
+    more = [html.Details([html.Summary(title), fields(FORM, group, values)]) for title, group in rest.items() if group]
+    scheduler = dcc.Input(dataset.label.get("scheduler") or "", id=Detect.SCHEDULER, placeholder="tcp://host:8786")
     cluster = labelled("Dask scheduler", scheduler, "Leave it empty to use this machine's cores.")
     station = dropdown(Detect.STATION, {name: name for name in names}, names[0], className="grow")
     return [
@@ -136,6 +109,4 @@ def _comparison() -> html.Section:
         dropdown(name, {}, placeholder="Choose a run", className="grow")
         for name in (Detect.FIRST_RUN, Detect.SECOND_RUN)
     ]
-    return card(
-        "Compare two runs", row(*pickers, kind="tight"), html.Div(id=Detect.COMPARISON, className="stack")
-    )
+    return card("Compare two runs", row(*pickers, kind="tight"), html.Div(id=Detect.COMPARISON, className="stack"))

@@ -3,7 +3,6 @@
 from enum import StrEnum
 from typing import Any
 
-import dash
 from dash import dcc, html
 
 from pages._forms import fields
@@ -14,8 +13,6 @@ from ssaid_core.review.reviewed import Reviewed
 from ssaid_core.runs.summary import P_TILDE_WARNING
 from ssaid_core.settings.options import OPTIONS
 from ssaid_core.workspace.saved_runs import SavedRun
-
-dash.register_page(__name__, path="/events", title="Events · SSAID")
 
 FORM = "thresholds"
 THRESHOLDS = ("scoring.network_threshold", "scoring.station_threshold")
@@ -73,22 +70,15 @@ def _body(saved: SavedRun, reviewed: Reviewed, event: str | None) -> list[Any]:
             "Strike shows migration.",
         ),
         labelled(
-            "Colour by",
-            choices(Events.COLOUR, {"score": "Score", "p_tilde": "p̃"}, "score"),
-            "Shape always shows p̃.",
+            "Colour by", choices(Events.COLOUR, {"score": "Score", "p_tilde": "p̃"}, "score"), "Shape always shows p̃."
         ),
         labelled(
-            "Pairs",
-            choices(Events.SHOW, {"all": "All", "confirmed": "Confirmed"}, "all"),
-            "Confirmed ones are filled.",
+            "Pairs", choices(Events.SHOW, {"all": "All", "confirmed": "Confirmed"}, "all"), "Confirmed ones are filled."
         ),
         fields(FORM, [OPTIONS[name] for name in THRESHOLDS], values, "grow"),
         kind="top",
     )
-    trust = row(
-        html.Span(id=Events.FALSE, className="hint"),
-        button("Estimate false events", Events.ESTIMATE, "small"),
-    )
+    trust = row(html.Span(id=Events.FALSE, className="hint"), button("Estimate false events", Events.ESTIMATE, "small"))
     actions = row(
         html.Strong(id=Events.ACTIONS_TITLE),
         link_button("See its fault", "/faults", id=Events.TO_FAULT),

@@ -3,7 +3,6 @@
 from enum import StrEnum
 from typing import Any
 
-import dash
 from dash import dcc, html
 
 from pages._forms import fields
@@ -16,8 +15,6 @@ from ssaid_core.runs.summary import PARAMETER_TITLES
 from ssaid_core.settings.options import GROUPS
 from ssaid_core.settings.run import flattened
 from ssaid_core.workspace.saved_runs import SavedRun
-
-dash.register_page(__name__, path="/faults", title="Faults · SSAID")
 
 FORM = "bounds"
 ALL_FAULTS = "all"
@@ -52,9 +49,7 @@ def layout(
     **_: str,
 ) -> html.Div:
     return run_page(
-        "Faults",
-        run,
-        lambda saved, reviewed: _body(saved, reviewed, event, (station, pair) if invert else None),
+        "Faults", run, lambda saved, reviewed: _body(saved, reviewed, event, (station, pair) if invert else None)
     )
 
 
@@ -77,9 +72,7 @@ def _body(saved: SavedRun, reviewed: Reviewed, event: str | None, to_invert: tup
 
 
 def _posterior() -> html.Section:
-    plots = choices(
-        Faults.PLOT, {"histograms": "Histograms", "joint": "Joint plot", "traces": "Traces"}, "histograms"
-    )
+    plots = choices(Faults.PLOT, {"histograms": "Histograms", "joint": "Joint plot", "traces": "Traces"}, "histograms")
     axes = [
         dropdown(name, PARAMETER_TITLES, value, className="short")
         for name, value in ((Faults.ACROSS, "length_km"), (Faults.UPWARD, "slip_mm"))
@@ -89,21 +82,14 @@ def _posterior() -> html.Section:
 
 
 def _inversion(reviewed: Reviewed, station: str, pair: str | None) -> html.Section:
-    sources = {EVENTS_SOURCE: "Events"} | {
-        name: f"Pairs at {name}" for name in reviewed.candidates.station.unique()
-    }
+    sources = {EVENTS_SOURCE: "Events"} | {name: f"Pairs at {name}" for name in reviewed.candidates.station.unique()}
     bounds = fields(FORM, GROUPS["Faults"][1:], flattened(reviewed.run.settings), "many")
     return card(
         "Invert on demand",
         row(
             labelled(
                 "From",
-                dropdown(
-                    Faults.SOURCE,
-                    sources,
-                    station if station in sources else EVENTS_SOURCE,
-                    className="short",
-                ),
+                dropdown(Faults.SOURCE, sources, station if station in sources else EVENTS_SOURCE, className="short"),
             ),
             labelled("Dates", dropdown(Faults.TARGET, {pair: "…"} if pair else {}, pair, className="picker")),
             button("Invert", Faults.INVERT, "primary"),

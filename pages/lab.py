@@ -4,7 +4,6 @@ from dataclasses import asdict
 from enum import StrEnum
 from typing import Any
 
-import dash
 from dash import dcc, html
 
 from pages._forms import fields
@@ -15,8 +14,6 @@ from ssaid_core.lab.settings import NOISE_KINDS, LabSettings
 from ssaid_core.settings.options import Option
 from ssaid_core.settings.recovery import RecoverySettings
 from ssaid_core.workspace.store import Workspace
-
-dash.register_page(__name__, path="/lab", title="Lab · SSAID")
 
 FORM, RECOVERY_FORM = "lab", "recovery"
 EXPERIMENTS = {"trial": "One series", "sweep": "Noise sweep", "recovery": "What could my network see?"}
@@ -57,9 +54,7 @@ def layout(experiment: str = "trial", run: str | None = None, **_: str) -> html.
     experiment = experiment if experiment in EXPERIMENTS else "trial"
     last = next(iter(Workspace().jobs(experiment)), None)
     used = last.arguments if last else {}
-    form = (
-        _recovery_form(used, run) if experiment == "recovery" else _signal_form(used, experiment == "sweep")
-    )
+    form = _recovery_form(used, run) if experiment == "recovery" else _signal_form(used, experiment == "sweep")
     return html.Div(
         [
             row(html.H1("Lab"), choices(Lab.EXPERIMENT, EXPERIMENTS, experiment), kind="page-head"),

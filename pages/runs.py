@@ -3,7 +3,6 @@
 from enum import StrEnum
 from typing import Any
 
-import dash
 from dash import dcc, html
 
 from pages._run_frame import RUN_DEMO, export_menu, simulated_badge
@@ -17,8 +16,6 @@ from ssaid_core.settings.options import command_flags
 from ssaid_core.workspace.saved_runs import SavedRun
 from ssaid_core.workspace.store import Workspace
 
-dash.register_page(__name__, path="/runs", title="Runs · SSAID")
-
 
 class Runs(StrEnum):
     LIST = "runs-list"
@@ -28,9 +25,7 @@ class Runs(StrEnum):
 
 def layout(**_: str) -> html.Div:
     target: Any = {"data-upload": "run"}
-    text = html.Div(
-        [html.Strong("Drop a run's zip here, or click to choose"), html.P(className="upload-status")]
-    )
+    text = html.Div([html.Strong("Drop a run's zip here, or click to choose"), html.P(className="upload-status")])
     opening = [
         card(
             "Open a shared run",
@@ -63,9 +58,7 @@ def run_cards(workspace: Workspace) -> list[Any]:
     working = {job.subject for job in workspace.jobs("run") if job.active}
     cards = [_run_card(saved, saved.id in working) for saved in workspace.runs().values()]
     actions = button("Run the demo", RUN_DEMO, "primary"), link_button("Add data", "/")
-    return cards or [
-        empty_state("No runs yet", "Every run that you start on the Detect page is kept here.", *actions)
-    ]
+    return cards or [empty_state("No runs yet", "Every run that you start on the Detect page is kept here.", *actions)]
 
 
 def _run_card(saved: SavedRun, working: bool) -> html.Section:
@@ -84,9 +77,7 @@ def _run_card(saved: SavedRun, working: bool) -> html.Section:
     elif state == "unfinished" and not working:
         actions = [button("Resume", {"resume-run": saved.id}, "primary")]
     linked = saved.folder != saved.entry
-    question = (
-        "Take this run off the list? Its folder is kept." if linked else "Delete this run and its verdicts?"
-    )
+    question = "Take this run off the list? Its folder is kept." if linked else "Delete this run and its verdicts?"
     name = dcc.Input(saved.name, id={"run-name": saved.id}, debounce=True, className="grow")
     delete = confirmed_button("Remove" if linked else "Delete", {"delete-run": saved.id}, question)
     return card(None, row(name, *actions, delete, kind="tight"), row(simulated_badge(simulated), hint(about)))

@@ -3,32 +3,17 @@
 from enum import StrEnum
 from typing import Any
 
-import dash
 import pandas as pd
 from dash import dcc, html
 
 from pages._run_frame import run_page
 from pages._shell import Shell
-from pages._widgets import (
-    button,
-    card,
-    choices,
-    columns,
-    dropdown,
-    graph,
-    hint,
-    labelled,
-    link_button,
-    listed,
-    row,
-)
+from pages._widgets import button, card, choices, columns, dropdown, graph, hint, labelled, link_button, listed, row
 from ssaid_core.figures.network import station_map
 from ssaid_core.lab.methods import METHODS
 from ssaid_core.review.reviewed import Reviewed
 from ssaid_core.runs.summary import P_TILDE_WARNING
 from ssaid_core.workspace.saved_runs import SavedRun
-
-dash.register_page(__name__, path="/stations", title="Stations · SSAID")
 
 _MARKS = {"probable": "●", "possible": "▲", "non-SSE": "✕"}
 _VIEWS = {"series": "Series", "cleaning": "Cleaning", "vote": "Vote"}
@@ -74,26 +59,29 @@ def station_labels(reviewed: Reviewed) -> dict[str, str]:
 
 
 def pair_labels(pairs: pd.DataFrame) -> dict[str, str]:
-    return {
-        pair.pair: f"{pair.start:%Y-%m-%d}\t{(pair.end - pair.start).days}\t{_MARKS.get(pair.category, '')} {pair.p_tilde:.2f}\t"
-        f"{'–' if pd.isna(pair.score) else f'{pair.score:.1f}'}\t{pair.verdict or 'confirmed' * pair.confirmed}{' ✎' * bool(pair.note)}"
-        for pair in pairs.itertuples()
-    }
+    return {pair.pair: "\t".join(_pair_cells(pair)) for pair in pairs.itertuples()}
+
+
+def _pair_cells(pair: Any) -> tuple[str, ...]:
+    standing = pair.verdict or ("confirmed" if pair.confirmed else "")
+    return (
+        f"{pair.start:%Y-%m-%d}",
+        str((pair.end - pair.start).days),
+        f"{_MARKS.get(pair.category, '')} {pair.p_tilde:.2f}",
+        "–" if pd.isna(pair.score) else f"{pair.score:.1f}",
+        f"{standing} ✎" if pair.note else standing,
+    )
 
 
 def _body(saved: SavedRun, reviewed: Reviewed, station: str | None, pair: str | None) -> list[Any]:
     network, candidates = reviewed.run.network, reviewed.candidates
     if station not in network.rows:
-        station = (
-            candidates.station[candidates.score.fillna(-9).idxmax()] if len(candidates) else network.names[0]
-        )
+        station = candidates.station[candidates.score.fillna(-9).idxmax()] if len(candidates) else network.names[0]
     side = card(
         None,
         row(
             button("←", Stations.PREVIOUS, title="Previous station (left arrow key)", **_key("ArrowLeft")),
-            dropdown(
-                Stations.FIND, {name: name for name in network.names}, placeholder="Find", className="grow"
-            ),
+            dropdown(Stations.FIND, {name: name for name in network.names}, placeholder="Find", className="grow"),
             button("→", Stations.NEXT, title="Next station (right arrow key)", **_key("ArrowRight")),
             kind="tight",
         ),
@@ -159,11 +147,7 @@ def _pair() -> html.Section:
         html.Dl(id=Stations.REASONS),
         row(
             dcc.Input(
-                "",
-                id=Stations.NOTE,
-                placeholder="A note, saved as you leave the box",
-                className="grow",
-                maxLength=2000,
+                "", id=Stations.NOTE, placeholder="A note, saved as you leave the box", className="grow", maxLength=2000
             ),
             link_button("Invert…", "/faults", id=Stations.INVERT),
             kind="tight",

@@ -31,6 +31,10 @@ _HOMES = {
     "white_noise": "simulation.noise",
     "flicker_noise": "simulation.noise",
     "shared_noise": "simulation.noise",
+    "success_rate": "lab.scores",
+    "right_count_rate": "lab.scores",
+    "count_detections": "lab.scores",
+    "detect_isolate": "lab.isolate_alone",
     "detect_aic": "lab.aic",
     "detect_l1_trend": "lab.l1_trend",
 }

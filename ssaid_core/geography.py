@@ -25,15 +25,11 @@ def centre_of(latitudes: ArrayLike, longitudes: ArrayLike, weights: ArrayLike = 
     return float(np.degrees(np.arctan2(z, np.hypot(x, y)))), float(np.degrees(np.arctan2(y, x)))
 
 
-def distance_km(
-    latitude_a: ArrayLike, longitude_a: ArrayLike, latitude_b: ArrayLike, longitude_b: ArrayLike
-) -> Floats:
+def distance_km(latitude_a: ArrayLike, longitude_a: ArrayLike, latitude_b: ArrayLike, longitude_b: ArrayLike) -> Floats:
     """Great-circle distances; the arguments broadcast."""
     north_a, north_b = np.radians(latitude_a), np.radians(latitude_b)
     east_apart = np.radians(longitude_b) - np.radians(longitude_a)
-    haversine = (
-        np.sin((north_b - north_a) / 2) ** 2 + np.cos(north_a) * np.cos(north_b) * np.sin(east_apart / 2) ** 2
-    )
+    haversine = np.sin((north_b - north_a) / 2) ** 2 + np.cos(north_a) * np.cos(north_b) * np.sin(east_apart / 2) ** 2
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
 
 

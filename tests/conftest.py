@@ -1,6 +1,10 @@
+import shutil
 from pathlib import Path
 
 import pytest
+
+from ssaid_core import open_run, run_network, simulate_network
+from tests.support import QUICK
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -11,3 +15,20 @@ def shared():
     if not (SHARED / "cascadia").is_dir():
         pytest.skip("the third-party data in ../shared is absent")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def small_network():
+    """Sixteen simulated stations over 400 days, with two clear events."""
+    return simulate_network(stations=16, days=400, magnitudes=(6.4, 6.5), seed=11)
+
+
+@pytest.fixture(scope="session")
+def small_run_folder(small_network, tmp_path_factory):
+    """Read-only. Tests that change a run take `small_run`."""
+    return run_network(small_network.inputs, tmp_path_factory.mktemp("small") / "run", QUICK).folder
+
+
+@pytest.fixture
+def small_run(small_run_folder, tmp_path):
+    return open_run(shutil.copytree(small_run_folder, tmp_path / "workspace" / "runs" / "small"))

@@ -33,8 +33,7 @@ def report(sweep: dict, images) -> str:
 def _counts_by_level(method: dict, sweep: dict, **options) -> np.ndarray:
     """Mean true and false detections, a row for each noise level."""
     counts = [
-        [count_detections(found, sweep["truth"], **options) for found in level]
-        for level in method["change_points"]
+        [count_detections(found, sweep["truth"], **options) for found in level] for level in method["change_points"]
     ]
     return np.mean(counts, axis=1)
 

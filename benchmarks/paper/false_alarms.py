@@ -34,10 +34,7 @@ def report(results: dict, _images) -> dict[str, str]:
     rows = []
     for (*noise_mm, vote), networks in zip(CASES, results["cases"], strict=True):
         total = {name: sum(network[name] for network in networks) for name in networks[0]}
-        shares = [
-            f"{total[name]} ({total[name] / max(total['pairs'], 1):.1%})"
-            for name in ("probable", "confirmed")
-        ]
+        shares = [f"{total[name]} ({total[name] / max(total['pairs'], 1):.1%})" for name in ("probable", "confirmed")]
         rows.append([", ".join(f"{mm:g}" for mm in noise_mm), vote, total["pairs"], *shares, total["events"]])
     headings = [
         "White, flicker, shared (mm)",

@@ -42,9 +42,7 @@ def report(results: dict, images) -> dict[str, str]:
         ]
         rows.append([f"{white}%", f"{flicker}%", paper, *(f"{rate:.0%}" for rate in ours)])
     headings = ["White", "Flicker", "Paper", results["full"][0]["methods"][0]["label"], *labels]
-    return {
-        "flicker": f"R_sd. Seeds a cell: {first['settings']['seeds_per_level']}.\n\n{table(headings, rows)}"
-    }
+    return {"flicker": f"R_sd. Seeds a cell: {first['settings']['seeds_per_level']}.\n\n{table(headings, rows)}"}
 
 
 def _plot(rates: np.ndarray, labels: list[str], images) -> None:

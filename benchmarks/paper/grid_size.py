@@ -20,9 +20,7 @@ def measure(scaled) -> dict:
     truth = simulate_slow_slip().change_points
 
     def rate(percent: int, **size: int) -> float:
-        detect = partial(
-            detect_in_noise, "ssaid_quick", LabSettings(white_percent=percent), threads=1, **size
-        )
+        detect = partial(detect_in_noise, "ssaid_quick", LabSettings(white_percent=percent), threads=1, **size)
         found = run_in_threads({repeat: partial(detect, repeat) for repeat in range(seeds)})
         return success_rate(found.values(), truth)
 
@@ -39,13 +37,9 @@ def report(results: dict, images) -> dict[str, str]:
     for panel, (name, sizes) in zip(panels, SIZES.items(), strict=True):
         rates = results["rates"][name]
         for percent, curve, style in zip(PERCENTS, rates, SERIES_STYLES, strict=False):
-            panel.plot(
-                sizes, [100 * rate for rate in curve], label=f"{percent}% white noise", **curve_style(style)
-            )
+            panel.plot(sizes, [100 * rate for rate in curve], label=f"{percent}% white noise", **curve_style(style))
         panel.set(xlabel=AXES[name], ylabel="$R_{sd}$ (%)", ylim=(-4, 104))
-        rows += [
-            [f"{name} = {size}", *(f"{curve[i]:.0%}" for curve in rates)] for i, size in enumerate(sizes)
-        ]
+        rows += [[f"{name} = {size}", *(f"{curve[i]:.0%}" for curve in rates)] for i, size in enumerate(sizes)]
     legend_above(figure, panels[0])
     save(figure, images, "grid-size")
     headings = ["Changed from L = 80, Q = 40", *(f"{percent}% white" for percent in PERCENTS)]

@@ -41,9 +41,7 @@ def _scenario(repeat: int, truth: np.ndarray) -> list[tuple[str, bool]] | None:
         neighbours.append(motion_of(other, _pairs(other, points)))
     _, categories = p_tilde(pairs, motion_of(values, pairs), neighbours)
     errors = [np.abs(truth.reshape(-1, 2) - pair).max(axis=1).min() for pair in pairs]
-    return [
-        (name, bool(error <= ACCEPTED_ERROR_DAYS)) for name, error in zip(categories, errors, strict=True)
-    ]
+    return [(name, bool(error <= ACCEPTED_ERROR_DAYS)) for name, error in zip(categories, errors, strict=True)]
 
 
 def _station(settings: LabSettings, repeat: int) -> tuple[np.ndarray, np.ndarray]:

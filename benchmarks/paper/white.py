@@ -44,8 +44,7 @@ def _rates(methods: list[dict], truth: list[int]) -> str:
     full, quick = (method["change_points"] for method in methods[:2])
     seeds = len(full[0])
     full_rate, quick_rate = (
-        success_rate([found for level in by_level for found in level[:seeds]], truth)
-        for by_level in (full, quick)
+        success_rate([found for level in by_level for found in level[:seeds]], truth) for by_level in (full, quick)
     )
     return (
         f"R_sd, with R_1 in brackets. Seeds a level: {len(quick[0])}, or {seeds} for the full grid.\n\n"

@@ -24,9 +24,7 @@ _MOST_LINES = 12
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
-    parser.add_argument(
-        "--out", required=True, metavar="DIR", help="the run folder; an unfinished run carries on"
-    )
+    parser.add_argument("--out", required=True, metavar="DIR", help="the run folder; an unfinished run carries on")
     parser.add_argument("--overwrite", action="store_true", help="replace a different run in that folder")
     parser.add_argument("--threads", type=int, metavar="N", help="by default one for each core")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
@@ -78,18 +76,12 @@ def execute(arguments: argparse.Namespace) -> None:
 
 
 def _inputs(arguments: argparse.Namespace) -> Inputs:
-    runs = [
-        Path(path) for path in arguments.inputs if is_run_folder(Path(path)) and Path(path, "inputs").is_dir()
-    ]
+    runs = [Path(path) for path in arguments.inputs if is_run_folder(Path(path)) and Path(path, "inputs").is_dir()]
     if not runs:
         return read_from_arguments(arguments)
-    side_files = (
-        getattr(arguments, name) for name in ("stations", "offsets", "interface", "tremor", "catalogue")
-    )
+    side_files = (getattr(arguments, name) for name in ("stations", "offsets", "interface", "tremor", "catalogue"))
     if len(arguments.inputs) > 1 or any(side_files):
-        raise InputError(
-            f"{runs[0]} is a run folder, which brings all its inputs. Give no other file with it."
-        )
+        raise InputError(f"{runs[0]} is a run folder, which brings all its inputs. Give no other file with it.")
     return StoredInputs(runs[0] / "inputs").load()
 
 
@@ -97,7 +89,8 @@ class _Bars:
     """One progress bar for each stage."""
 
     def __init__(self) -> None:
-        self._stage, self._bar = "", None
+        self._stage = ""
+        self._bar: Any = None
 
     def show(self, progress: Progress) -> None:
         if progress.stage == "cleaning" or progress.total == 0:
@@ -127,8 +120,7 @@ def _tell(run: Run) -> None:
         days = steps.date.nunique() if kind == "network" else len(steps)
         lines.append(f"Removed {summary.counted(days, f'{kind} step')}: see steps.csv.")
     lines.append(
-        ("Simulated data. " if run.manifest.simulated else "")
-        + summary.headline(run, run.candidates, run.events)
+        ("Simulated data. " if run.manifest.simulated else "") + summary.headline(run, run.candidates, run.events)
     )
     lines += filter(
         None, [summary.false_event_sentence(run.manifest.surrogate_events), f"Results are in {run.folder}."]
@@ -140,9 +132,7 @@ def _event_table(run: Run) -> str:
     if run.events.empty:
         return "No events."
     events = summary.events_with_faults(run.events, run.faults)
-    shown = events[
-        ["event", "start", "end", "stations", "score", "p_tilde", "mw", "accepted", "tremor_count"]
-    ]
+    shown = events[["event", "start", "end", "stations", "score", "p_tilde", "mw", "accepted", "tremor_count"]]
     shown = shown.dropna(axis=1, how="all").astype(object).where(pd.notna, "-")
     text = shown.assign(start=events.start.dt.date, end=events.end.dt.date).to_string(
         index=False, float_format="{:.2f}".format

@@ -51,9 +51,7 @@ def execute(arguments: argparse.Namespace) -> None:
     sys.path.insert(0, str(DASHBOARD_ROOT))
     application = Guard(import_module("app").create_app().server, token, names)
     listener = _listen(arguments.host or "127.0.0.1", arguments.port)
-    server = create_server(
-        application, sockets=[listener], threads=8, max_request_body_size=_LARGEST_UPLOAD_BYTES
-    )
+    server = create_server(application, sockets=[listener], threads=8, max_request_body_size=_LARGEST_UPLOAD_BYTES)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     prepare_job_processes()
     url = f"http://{_shown_host(listener)}/{page}" + (f"?{urlencode(query)}" if query else "")

@@ -25,16 +25,12 @@ class Judge:
     Days are on the network's timeline.
     """
 
-    def __init__(
-        self, network: CleanNetwork, days: slice, voted: Mapping[int, Spans], settings: RunSettings
-    ) -> None:
+    def __init__(self, network: CleanNetwork, days: slice, voted: Mapping[int, Spans], settings: RunSettings) -> None:
         rows: Integers = np.array(sorted(voted))
         self._window = NeighbourScores(network, rows, days, settings.region)
         self._search = StackSearch(self._window) if settings.scoring.network_search else None
         self._first = days.start
-        self._voted = {
-            row: [(start - days.start, end - days.start) for start, end in voted[row]] for row in voted
-        }
+        self._voted = {row: [(start - days.start, end - days.start) for start, end in voted[row]] for row in voted}
         self._motions: dict[int, Motion] = {}
 
     def judge_voted(self, row: int) -> list[Measures]:

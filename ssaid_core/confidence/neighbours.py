@@ -37,8 +37,6 @@ class NeighbourScores:
 
     def neighbour_scores(self, row: int, duration_days: int) -> Floats:
         """The median across the neighbourhood, standardised again so that shared noise is in the yardstick."""
-        scores = np.array(
-            [self.station_scores(other, duration_days) for other in (row, *self.neighbours(row))]
-        )
+        scores = np.array([self.station_scores(other, duration_days) for other in (row, *self.neighbours(row))])
         enough = np.isfinite(scores).sum(axis=0) >= 2
         return robust.standardised(np.where(enough, robust.median(scores, axis=0), np.nan))

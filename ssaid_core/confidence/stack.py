@@ -5,6 +5,7 @@ single station shows.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 from scipy.signal import lfilter
 
@@ -55,9 +56,7 @@ class Stacks:
     def _weighted_means(self, row: int) -> tuple[Floats, Floats]:
         network, region = self._network, self._region
         site = network.latitudes[row], network.longitudes[row]
-        near = np.flatnonzero(
-            network.distances_km(*site)[self._rows] <= REACH_RADII * region.neighbour_radius_km
-        )
+        near = np.flatnonzero(network.distances_km(*site)[self._rows] <= REACH_RADII * region.neighbour_radius_km)
         if near.size < _LEAST_STATIONS:
             return self._before[:0, 0], self._after[:0, 0]
         rows, scatter_mm = self._rows[near], self._scatter_mm[near]
@@ -71,9 +70,7 @@ class Stacks:
         pattern = expected_mm / scatter_mm
         pattern -= pattern.sum(axis=0) * shared / (1 - shared + count * shared)
         weights = (pattern / scatter_mm / (1 - shared)).astype(np.float32)
-        return np.einsum("sc,sct->st", weights, self._before[near]), np.einsum(
-            "sc,sct->st", weights, self._after[near]
-        )
+        return np.einsum("sc,sct->st", weights, self._before[near]), np.einsum("sc,sct->st", weights, self._after[near])
 
 
 def _template(latitude: float, longitude: float, region: Region) -> Fault:
@@ -96,13 +93,11 @@ def _template(latitude: float, longitude: float, region: Region) -> Fault:
     )
 
 
-def _fading_means(values: Floats, days: int) -> Floats:
+def _fading_means(values: NDArray[np.floating], days: int) -> Floats:
     """Means of the observed days up to each day, with weights that fade over `days`: they suit flicker noise."""
     fade = np.exp(-1 / days)
     observed = np.isfinite(values)
-    total, weight = (
-        lfilter([1 - fade], [1, -fade], terms) for terms in (np.where(observed, values, 0), observed)
-    )
+    total, weight = (lfilter([1 - fade], [1, -fade], terms) for terms in (np.where(observed, values, 0), observed))
     return (total / np.where(weight > 0.4, weight, np.nan)).astype(np.float32)
 
 

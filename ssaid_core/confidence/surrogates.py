@@ -22,9 +22,7 @@ def surrogate(network: CleanNetwork, events: pd.DataFrame, region: Region, seed:
     days = network.dates.size
     phases = np.exp(2j * np.pi * generator.random(days // 2 + 1))
     spans = np.array([(network.day_of(row.start), network.day_of(row.end)) for row in events.itertuples()])
-    distances_km = np.array(
-        [network.distances_km(row.latitude, row.longitude) for row in events.itertuples()]
-    )
+    distances_km = np.array([network.distances_km(row.latitude, row.longitude) for row in events.itertuples()])
     reach_km = 2 * REACH_RADII * region.neighbour_radius_km
     positions_mm = np.full_like(network.positions_mm, np.nan)
     for row, slot in np.argwhere(np.isfinite(network.positions_mm).sum(axis=1) > 2):

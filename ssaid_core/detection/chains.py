@@ -31,9 +31,7 @@ class Memory(NamedTuple):
 
 
 def empty_memory(days: int) -> Memory:
-    return Memory(
-        np.zeros(2 * days, np.int64), np.full(2 * days, np.inf), np.zeros(days + 2 * DAY_0, np.float32)
-    )
+    return Memory(np.zeros(2 * days, np.int64), np.full(2 * days, np.inf), np.zeros(days + 2 * DAY_0, np.float32))
 
 
 @step

@@ -38,9 +38,7 @@ class ConsensusVote:
 
     def change_points(self) -> Integers:
         running = self.day_votes().cumsum()
-        candidates = np.searchsorted(
-            running, np.arange(_VOTES_PER_CANDIDATE / 2, running[-1], _VOTES_PER_CANDIDATE)
-        )
+        candidates = np.searchsorted(running, np.arange(_VOTES_PER_CANDIDATE / 2, running[-1], _VOTES_PER_CANDIDATE))
         knots = np.unique([0, *candidates, running.size - 1])
         # Moving knots is the dear part, so it waits until their number is near the members' mean count.
         while knots.size - 2 > 1.5 * running[-1] + 4:
@@ -60,9 +58,7 @@ class ConsensusVote:
         settle(self._sums, knots, range(knots.size - 1))
         best, best_knots = math.inf, knots
         while True:
-            misfit = days * math.log(
-                residual_squares(self._sums, self._squares, knots) / days + added_variance
-            )
+            misfit = days * math.log(residual_squares(self._sums, self._squares, knots) / days + added_variance)
             criterion = misfit + 2 * (knots.size - 2) * parameter_penalty(days)
             if criterion <= best:
                 best, best_knots = criterion, knots

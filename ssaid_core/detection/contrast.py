@@ -50,9 +50,7 @@ def line_terms(base: float, growth: float, at_end: Lanes, past_end: Lanes, n: La
 
 
 @step
-def kink_terms(
-    local_sum: Lanes, offset: Lanes, a: Lanes, b: Lanes, n: Lanes, scale: Lanes
-) -> tuple[Lanes, Lanes]:
+def kink_terms(local_sum: Lanes, offset: Lanes, a: Lanes, b: Lanes, n: Lanes, scale: Lanes) -> tuple[Lanes, Lanes]:
     """h and V. `local_sum` is the ramp sum less base + growth x offset."""
     inside = offset * (n - 1.0 - offset)
     variance = inside * (n * (n + 1.0) * scale + inside * ((3.0 * n + 1.0) * scale + inside * (2.0 * scale)))

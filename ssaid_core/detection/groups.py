@@ -62,6 +62,4 @@ def _squared_errors(
                 if counts[group, member] == modes[group]:
                     day = points[firsts[group, member] + column]
                     tally[day] = 0
-                    squares[group, member] = (squares[group, member] if column else 0) + (day - date) * (
-                        day - date
-                    )
+                    squares[group, member] = (squares[group, member] if column else 0) + (day - date) * (day - date)

@@ -45,7 +45,5 @@ def threshold_pass(series: Floats, constant: float, stride: int) -> Integers:
     deviation = max(np.median(np.abs(bends - np.median(bends))), _LEAST_DEVIATION)
     threshold = deviation * threshold_per_deviation(constant, series.size)
     sums, knots = ramp_sums(series), np.empty(series.size, dtype=np.int64)
-    size = _threshold_knots(
-        sums, empty_memory(series.size), 0.0, np.abs(series).max(), threshold, stride, knots
-    )
+    size = _threshold_knots(sums, empty_memory(series.size), 0.0, np.abs(series).max(), threshold, stride, knots)
     return knots[1 : size - 1]

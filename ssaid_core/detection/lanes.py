@@ -17,9 +17,7 @@ intrinsic: Any = extending.intrinsic  # numba's own annotation wrongly counts th
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.gep(
-        context.make_array(signature.args[0])(context, builder, arguments[0]).data, [arguments[1]]
-    )
+    return builder.gep(context.make_array(signature.args[0])(context, builder, arguments[0]).data, [arguments[1]])
 
 
 @intrinsic
@@ -157,6 +155,4 @@ def smallest(_: Any, lanes: Any) -> Any:
 
 @intrinsic
 def lane(_: Any, lanes: Any, number: Any) -> Any:
-    return lanes.dtype(lanes, types.intp), lambda _, builder, __, arguments: builder.extract_element(
-        *arguments
-    )
+    return lanes.dtype(lanes, types.intp), lambda _, builder, __, arguments: builder.extract_element(*arguments)

@@ -49,9 +49,7 @@ def vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> list[
 
 def _define_operator(operation: Callable[..., Any], instruction: str) -> None:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return getattr(builder, instruction)(
-            *vectors(context, builder, signature, arguments), flags=["contract"]
-        )
+        return getattr(builder, instruction)(*vectors(context, builder, signature, arguments), flags=["contract"])
 
     type_callable(operation)(lambda _: lambda left, right: kind_among(left, right))
     for operands in (LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType):

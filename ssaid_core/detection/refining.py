@@ -68,9 +68,7 @@ def _fill_pair_fits(sums: Floats, knots: Integers, place: int, shifts: Integers,
         if shifts[row] == 0 if place == first else knots[place] > knots[place - 1]:
             for column in range(shifts.size):
                 day = knots[place + 1] = right_day + shifts[column]
-                if day > knots[place] and (
-                    shifts[column] == 0 if place + 1 == last else day < knots[place + 2]
-                ):
+                if day > knots[place] and (shifts[column] == 0 if place + 1 == last else day < knots[place + 2]):
                     fits[row, column] = _explained(sums, knots, first, last, -1)
 
 

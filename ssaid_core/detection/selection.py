@@ -47,9 +47,7 @@ def select_by_sic(sums: Floats, squares: float, path: Path, size: int, chosen: I
     points = size - 2
     for knot in range(1, size - 1):
         before[knot], after[knot], leaves_at[knot] = knot - 1, knot + 1, math.inf
-        strengths[knot] = squared_contrast(
-            sums, item(knots, knot - 1), item(knots, knot + 1), item(knots, knot)
-        )
+        strengths[knot] = squared_contrast(sums, item(knots, knot - 1), item(knots, knot + 1), item(knots, knot))
     strengths[0] = leaves_at[size - 1] = math.inf
     store(strengths, size - 1, filled(strengths, math.inf))
     floor, last_weight = LEAST_UNEXPLAINED * squares, discount**points

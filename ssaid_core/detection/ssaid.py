@@ -76,8 +76,7 @@ def _usable(values: ArrayLike, M: int) -> Floats:
     series = as_series(values)
     if series.size < shortest_series_days(M):
         raise InputError(
-            f"The series is too short: it has {series.size} days, and M = {M} needs at least "
-            f"{shortest_series_days(M)}."
+            f"The series is too short: it has {series.size} days, and M = {M} needs at least {shortest_series_days(M)}."
         )
     if series.min() == series.max():
         raise InputError("The series is constant, so it has no change-points to find.")
@@ -90,9 +89,7 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _in_threads(
-    run: Callable[[Batch], Outcome], batches: list[Batch], threads: int
-) -> Generator[Outcome, None, None]:
+def _in_threads(run: Callable[[Batch], Outcome], batches: list[Batch], threads: int) -> Generator[Outcome, None, None]:
     if threads == 1:
         yield from map(run, batches)
         return

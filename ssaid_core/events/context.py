@@ -19,36 +19,25 @@ def with_context(
     events: pd.DataFrame, network: CleanNetwork, tremor: pd.DataFrame | None, catalogue: pd.DataFrame | None
 ) -> pd.DataFrame:
     return EVENTS.from_rows(
-        event.to_dict()
-        | _tremor(event, events, tremor)
-        | _published(event, catalogue)
-        | _caution(event, network)
+        event.to_dict() | _tremor(event, events, tremor) | _published(event, catalogue) | _caution(event, network)
         for _, event in events.iterrows()
     )
 
 
 def within_km(points: pd.DataFrame, latitude: float, longitude: float, radius_km: float) -> Flags:
-    return (
-        distance_km(latitude, longitude, points.latitude.to_numpy(), points.longitude.to_numpy()) <= radius_km
-    )
+    return distance_km(latitude, longitude, points.latitude.to_numpy(), points.longitude.to_numpy()) <= radius_km
 
 
 def _tremor(event: pd.Series, events: pd.DataFrame, tremor: pd.DataFrame | None) -> dict:
     """The count near the event, and what as many days outside all nearby events hold on average."""
-    if (
-        tremor is None
-        or tremor.empty
-        or not tremor.date.min() <= event.start <= event.end <= tremor.date.max()
-    ):
+    if tremor is None or tremor.empty or not tremor.date.min() <= event.start <= event.end <= tremor.date.max():
         return {}
     first = tremor.date.min()
     near = tremor.date[within_km(tremor, event.latitude, event.longitude, TREMOR_RADIUS_KM)]
     daily = np.bincount((near - first) // _DAY, minlength=(tremor.date.max() - first) // _DAY + 1)
     dates = pd.date_range(first, periods=daily.size)
     quiet = np.ones(daily.size, dtype=bool)
-    for other in events[
-        within_km(events, event.latitude, event.longitude, 2 * TREMOR_RADIUS_KM)
-    ].itertuples():
+    for other in events[within_km(events, event.latitude, event.longitude, 2 * TREMOR_RADIUS_KM)].itertuples():
         quiet &= (dates < other.start) | (dates > other.end)
     during = (dates >= event.start) & (dates <= event.end)
     background = round(daily[quiet].mean() * during.sum(), 1) if quiet.any() else np.nan
@@ -58,13 +47,9 @@ def _tremor(event: pd.Series, events: pd.DataFrame, tremor: pd.DataFrame | None)
 def _published(event: pd.Series, catalogue: pd.DataFrame | None) -> dict:
     if catalogue is None:
         return {}
-    near = catalogue.latitude.isna() | within_km(
-        catalogue, event.latitude, event.longitude, _CATALOGUE_RADIUS_KM
-    )
+    near = catalogue.latitude.isna() | within_km(catalogue, event.latitude, event.longitude, _CATALOGUE_RADIUS_KM)
     slack = 3 * _DAY  # the accuracy of a change-point
-    matches = catalogue[
-        near & (catalogue.start <= event.end + slack) & (catalogue.end >= event.start - slack)
-    ]
+    matches = catalogue[near & (catalogue.start <= event.end + slack) & (catalogue.end >= event.start - slack)]
     if matches.empty:
         return {}
     largest = matches.sort_values("mw", ascending=False).iloc[0]

@@ -28,9 +28,7 @@ def group_into_events(
     )
     pairs = pairs[pairs.latitude.notna()].sort_values("first", kind="stable")
     groups = [members for _, members in pairs.groupby(_components(pairs, region))]
-    described = sorted(
-        ((_event(members), members.index) for members in groups), key=lambda item: item[0]["start"]
-    )
+    described = sorted(((_event(members), members.index) for members in groups), key=lambda item: item[0]["start"])
     numbers = pd.Series(pd.NA, index=candidates.index, dtype="Int64")
     for number, (event, members) in enumerate(described, start=1):
         event["event"] = numbers[members] = number

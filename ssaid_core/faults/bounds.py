@@ -33,9 +33,7 @@ def bounds_pressed(
     if not rake_is_free(settings):
         margins["rake_min"] = values["rake"] - settings.rake_min
         margins["rake_max"] = settings.rake_max - values["rake"]
-    pressed = [
-        name for name, margin in margins.items() if np.quantile(margin, _SHARE) < _SIGMAS * margin.std()
-    ]
+    pressed = [name for name, margin in margins.items() if np.quantile(margin, _SHARE) < _SIGMAS * margin.std()]
     probes = _EDGE_KM * np.array([[1, -1, 0, 0], [0, 0, 1, -1]])[..., None]
     depths_around = interface.depth_km(*frame.to_degrees(east_km + probes[0], north_km + probes[1]))
     if np.isnan(depths_around).any(axis=0).mean() > _SHARE:

@@ -31,9 +31,7 @@ class Displacements:
         chosen = np.arange(len(self.names))[np.asarray(rows)]
         arrays = ("latitudes", "longitudes", "observed_mm", "sigma_mm")
         names = tuple(self.names[row] for row in chosen)
-        return replace(
-            self, names=names, **{name: np.asarray(getattr(self, name))[chosen] for name in arrays}
-        )
+        return replace(self, names=names, **{name: np.asarray(getattr(self, name))[chosen] for name in arrays})
 
 
 def measure_displacements(
@@ -77,9 +75,7 @@ def _steps(positions: Floats, duration: int, width: int) -> tuple[Floats, Floats
     """The step from each day (the last axis), and the variance that unit white noise would give it."""
     days, seen = positions.shape[-1], np.isfinite(positions)
     padding = ((0, 0), (0, 0), (width, duration + width))
-    sums, counts = (
-        np.pad(values, padding).cumsum(axis=-1) for values in (np.where(seen, positions, 0), seen)
-    )
+    sums, counts = (np.pad(values, padding).cumsum(axis=-1) for values in (np.where(seen, positions, 0), seen))
     counts = counts[..., width:] - counts[..., :-width]
     inverse_counts = 1 / np.where(2 * counts >= width, counts, np.nan)
     means = (sums[..., width:] - sums[..., :-width]) * inverse_counts  # of the days up to each day
@@ -93,9 +89,7 @@ def _quiet_days(steps: Floats, start: int, duration: int, width: int) -> Flags:
     horizontal = steps[:2] - _median(steps[:2])
     own = horizontal - _shared_part(horizontal)
     sizes = np.minimum(np.abs(own) / _scatter(own), 2 * _BUSY_SIGMAS)
-    unrest = _mean(sizes.reshape(-1, steps.shape[-1]) ** 2, axis=0)[0] ** (
-        1 / 3
-    )  # the root makes it near normal
+    unrest = _mean(sizes.reshape(-1, steps.shape[-1]) ** 2, axis=0)[0] ** (1 / 3)  # the root makes it near normal
     unrest -= _median(unrest)
     busy = unrest > _BUSY_SIGMAS * _scatter(unrest)
     near_busy = np.convolve(busy, np.ones(2 * (width // 2) + 1))[width // 2 :][: len(busy)] > 0
@@ -109,9 +103,7 @@ def _split_scatter(deviations: Floats) -> tuple[Floats, Floats]:
     sharing = stations >= _LEAST_SHARING_STATIONS
     shared = _shared_part(deviations)
     # A mean of n stations takes 1/n of their own variance with it.
-    own = _scatter(deviations - shared) * np.sqrt(
-        np.where(sharing, stations / np.maximum(stations - 1, 1), 1)
-    )
+    own = _scatter(deviations - shared) * np.sqrt(np.where(sharing, stations / np.maximum(stations - 1, 1), 1))
     shared_variance = _scatter(shared) ** 2 - _median(own[..., 0] ** 2)[..., None] / np.maximum(stations, 1)
     return own, np.sqrt(np.where(sharing & (shared_variance > 0), shared_variance, 0)).ravel()
 
@@ -130,9 +122,7 @@ def _scatter(deviations: Floats) -> Floats:
 def _median(values: Floats) -> Floats:
     """Along the last axis, which is kept. Unlike np.nanmedian, it is silent about rows that are all NaN."""
     ordered, count = np.sort(values), np.isfinite(values).sum(axis=-1, keepdims=True)
-    return (
-        np.take_along_axis(ordered, (count - 1) // 2, -1) + np.take_along_axis(ordered, count // 2, -1)
-    ) / 2
+    return (np.take_along_axis(ordered, (count - 1) // 2, -1) + np.take_along_axis(ordered, count // 2, -1)) / 2
 
 
 def _mean(values: Floats, axis: int) -> Floats:

@@ -45,9 +45,7 @@ class Interface(ABC):
 
     def check_covers(self, latitude: float, longitude: float) -> None:
         if np.isnan(self.dip(latitude, longitude)):
-            raise InputError(
-                f"Latitude {latitude:.2f}, longitude {longitude:.2f} is {self._describe_reach()}"
-            )
+            raise InputError(f"Latitude {latitude:.2f}, longitude {longitude:.2f} is {self._describe_reach()}")
 
 
 @dataclass(frozen=True)
@@ -86,9 +84,7 @@ class GriddedInterface(Interface):
         grid = self.grid
         east = wrap_longitude(longitudes, centre=(grid.longitudes[0] + grid.longitudes[-1]) / 2)
         points = np.stack(np.broadcast_arrays(np.asarray(latitudes, float), east), axis=-1)
-        depth_at = RegularGridInterpolator(
-            (grid.latitudes, grid.longitudes), grid.depth_km, bounds_error=False
-        )
+        depth_at = RegularGridInterpolator((grid.latitudes, grid.longitudes), grid.depth_km, bounds_error=False)
         return np.asarray(depth_at(points), float).reshape(points.shape[:-1])
 
     def _describe_reach(self) -> str:

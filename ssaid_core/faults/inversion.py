@@ -98,17 +98,13 @@ def _starts(posterior: Posterior, random: np.random.Generator) -> Floats:
     return np.resize(starts, (_STARTS, _ALL_NINE))
 
 
-def _explore(
-    posterior: Posterior, start: Floats, steps: int, random: np.random.Generator
-) -> tuple[Floats, float]:
+def _explore(posterior: Posterior, start: Floats, steps: int, random: np.random.Generator) -> tuple[Floats, float]:
     chain = Chains(posterior, start, _ALL_NINE, random)
     chain.burn_in(rounds=6, steps=steps)
     return chain.climb(chain.states[0], steps)
 
 
-def _second_stage(
-    posterior: Posterior, starts: Floats, random: np.random.Generator
-) -> tuple[Floats, Floats, Floats]:
+def _second_stage(posterior: Posterior, starts: Floats, random: np.random.Generator) -> tuple[Floats, Floats, Floats]:
     """The peak on the interface, then states (chains, draws, parts) and their log densities."""
     chains = Chains(posterior, starts, _SIX_ON_INTERFACE, random)
     chains.burn_in(rounds=14, steps=400)

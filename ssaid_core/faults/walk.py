@@ -83,9 +83,7 @@ def _log_likelihood(observed: Floats, modelled: Floats, weights: Floats, shared_
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def walk(
-    posterior: Posterior, states: Floats, hurdles: Floats, densities: Floats, modelled_mm: Floats
-) -> int:
+def walk(posterior: Posterior, states: Floats, hurdles: Floats, densities: Floats, modelled_mm: Floats) -> int:
     """Walk from states[0], and count the moves. Each later row holds a step, and becomes the state after it.
 
     A step is taken if the log density, which goes to `densities`, gains more than the step's hurdle.
@@ -98,9 +96,7 @@ def walk(
                 state[i] += states[row - 1, i]
         if _place(posterior, state, source):
             displace(source, posterior.east_km, posterior.north_km, modelled_mm)
-            density = _log_likelihood(
-                posterior.observed_mm, modelled_mm, posterior.weights, posterior.shared_weights
-            )
+            density = _log_likelihood(posterior.observed_mm, modelled_mm, posterior.weights, posterior.shared_weights)
             for i in range(state.size):
                 off = state[i] - posterior.prior_mean[i]
                 density -= posterior.prior_weights[i] * off * off / 2

@@ -60,19 +60,13 @@ class Basemap:
             showlegend=True,
         )
 
-    def add_arrows(
-        self, latitudes: ArrayLike, longitudes: ArrayLike, east_north_km: Floats, **trace: Any
-    ) -> None:
+    def add_arrows(self, latitudes: ArrayLike, longitudes: ArrayLike, east_north_km: Floats, **trace: Any) -> None:
         """Arrows of these lengths on the map."""
         known = np.isfinite(east_north_km).all(axis=1)
         tails = np.column_stack([self.x(longitudes), latitudes])[known]
         shafts = east_north_km[known]
         length_km = np.hypot(*shafts.T)[:, None] + 1e-9
-        back = (
-            -shafts
-            / length_km
-            * np.minimum(0.3 * length_km, 0.018 * KM_PER_DEGREE * (self.high - self.low)[1])
-        )
+        back = -shafts / length_km * np.minimum(0.3 * length_km, 0.018 * KM_PER_DEGREE * (self.high - self.low)[1])
         side = 0.4 * back[:, ::-1] * [1, -1]
         points_km = np.stack(
             [0 * shafts, shafts, shafts + back + side, shafts, shafts + back - side, np.nan * shafts], 1
@@ -88,9 +82,7 @@ class Basemap:
             for index in np.flatnonzero(((highs + turn > low) & (lows + turn < high)).all(axis=1)):
                 ring = np.clip(rings[index] + turn, low, high)
                 outside = ((ring == low) | (ring == high)) @ [1, 2]
-                along_edge = (
-                    (outside > 0) & (outside == np.roll(outside, 1)) & (outside == np.roll(outside, -1))
-                )
+                along_edge = (outside > 0) & (outside == np.roll(outside, 1)) & (outside == np.roll(outside, -1))
                 pieces += [ring[~along_edge], pieces[0]]
         outline = np.concatenate(pieces).astype(np.float32)
         self.figure.add_scatter(

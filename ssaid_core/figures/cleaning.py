@@ -25,11 +25,9 @@ def cleaning_figure(station: Station, network: CleanNetwork) -> go.Figure:
         values, wild = raw_mm[:, slot] - level, network.outliers[row]
         kept = values[~wild][np.isfinite(values[~wild])]
         low, high = (
-            (kept.min() - 0.15 * np.ptp(kept) - 1, kept.max() + 0.15 * np.ptp(kept) + 1)
-            if kept.size
-            else (-1, 1)
+            (kept.min() - 0.15 * np.ptp(kept) - 1, kept.max() + 0.15 * np.ptp(kept) + 1) if kept.size else (-1, 1)
         )
-        traces = {
+        traces: dict[str, dict] = {
             "Raw": daily(dates, values) | raw | {"line": {"color": FAINT, "width": 1}},
             "Removed: trend, seasons, steps, common mode": daily(dates, removed_mm[:, slot] - level)
             | raw
@@ -40,14 +38,10 @@ def cleaning_figure(station: Station, network: CleanNetwork) -> go.Figure:
             "Step": {"x": separated(steps, steps), "y": [low, high, None] * len(steps)}
             | raw
             | {"line": {"color": GREEN, "width": 1, "dash": "dash"}},
-            "Cleaned": daily(dates, network.positions_mm[row, :, slot])
-            | clean
-            | {"line": {"color": BLUE, "width": 1}},
+            "Cleaned": daily(dates, network.positions_mm[row, :, slot]) | clean | {"line": {"color": BLUE, "width": 1}},
         }
         for name, trace in traces.items():
-            figure.add_scatter(
-                **{"mode": "lines"} | trace, name=name, legendgroup=name, showlegend=panel == 0
-            )
+            figure.add_scatter(**{"mode": "lines"} | trace, name=name, legendgroup=name, showlegend=panel == 0)
         domain = [1 - (panel + 0.92) / len(slots), 1 - panel / len(slots)]
         axis = {"title": f"{titles[slot]} (mm)", "domain": domain}
         figure.layout[f"yaxis{2 * panel + 1 if panel else ''}"] = axis | {"anchor": "x", "range": [low, high]}
@@ -62,10 +56,7 @@ def cleaning_figure(station: Station, network: CleanNetwork) -> go.Figure:
 def _removed_mm(network: CleanNetwork, row: int) -> Floats:
     level, slope = network.line_mm[row]
     removed = level + np.arange(network.dates.size)[:, None] * slope
-    removed += (
-        seasonal_basis(network.dates) @ network.seasonal_mm[row]
-        + network.directed[row] * network.common_mode_mm
-    )
+    removed += seasonal_basis(network.dates) @ network.seasonal_mm[row] + network.directed[row] * network.common_mode_mm
     for step in network.steps[network.steps.station == network.names[row]].itertuples():
         removed[network.day_of(step.date) :] += step.east_mm, step.north_mm, step.up_mm
     return removed

@@ -110,8 +110,7 @@ def _add_tremor(basemap: Basemap, tremor: pd.DataFrame, faults: pd.DataFrame) ->
         y=shown.latitude,
         mode="markers",
         marker={"color": PURPLE, "size": 3, "opacity": 0.5},
-        name="Tremor on those days"
-        + (f" ({len(shown):,} of {during.sum():,})" if len(shown) < during.sum() else ""),
+        name="Tremor on those days" + (f" ({len(shown):,} of {during.sum():,})" if len(shown) < during.sum() else ""),
         hoverinfo="skip",
     )
 
@@ -136,9 +135,7 @@ def _add_vectors(
             line = {"color": colour, "width": 2.2 if layer == "residual" else 1.5, "dash": dash}
             basemap.add_arrows(*sites, km_per_mm * vectors_mm, line=line, name=LAYERS[layer])
     if vectors.keys() & set(layers):
-        scale_mm = min(
-            (0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200), key=lambda mm: abs(np.log(mm / typical_mm))
-        )
+        scale_mm = min((0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200), key=lambda mm: abs(np.log(mm / typical_mm)))
         east, north = basemap.low + 0.04 * (basemap.high - basemap.low)
         arrow_km = np.array([[km_per_mm * scale_mm, 0]])
         basemap.add_arrows([north], [east], arrow_km, line={"color": INK, "width": 1.5}, showlegend=False)

@@ -25,9 +25,7 @@ def station_map(
         return message_figure("No station has coordinates.<br>Add a station list to see them on a map.")
     basemap = Basemap(latitudes, longitudes, showlegend=False, margin={"t": 8})
     if compact:
-        basemap.figure.update_layout(
-            xaxis_visible=False, yaxis_visible=False, margin=dict.fromkeys("lrtb", 0)
-        )
+        basemap.figure.update_layout(xaxis_visible=False, yaxis_visible=False, margin=dict.fromkeys("lrtb", 0))
     labelled = len(names) <= MOST_LABELS and not compact
     basemap.figure.add_scatter(
         x=basemap.x(longitudes),
@@ -61,8 +59,7 @@ def availability_figure(names: Sequence[str], availability: dict[str, Any]) -> g
         height=130 + 12 * min(max(len(names), 8), MOST_LABELS),
         margin={"t": 8},
         xaxis={"title": "Date", "showgrid": False},
-        yaxis=station_axis(names)
-        | {"title": "Station", "showgrid": False, "range": [len(names) - 0.5, -0.5]},
+        yaxis=station_axis(names) | {"title": "Station", "showgrid": False, "range": [len(names) - 0.5, -0.5]},
     )
     figure.add_heatmap(
         x=iso(availability["dates"]),

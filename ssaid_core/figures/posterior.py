@@ -40,9 +40,7 @@ def histograms_figure(arrays: dict[str, Any], fault: pd.Series) -> go.Figure:
 def traces_figure(arrays: dict[str, Any]) -> go.Figure:
     figure = _grid([("Draw", title) for title in PARAMETER_TITLES.values()])
     for number, name in enumerate(PARAMETER_TITLES, start=1):
-        for chain, (draws, style) in enumerate(
-            zip(_samples(arrays, name), SERIES_STYLES[::-1], strict=False), start=1
-        ):
+        for chain, (draws, style) in enumerate(zip(_samples(arrays, name), SERIES_STYLES[::-1], strict=False), start=1):
             step = len(draws) // 250 + 1
             figure.add_scatter(
                 y=draws[::step],
@@ -64,9 +62,7 @@ def joint_figure(arrays: dict[str, Any], fault: pd.Series, across: str, upward: 
     )
     x, y = (_samples(arrays, name).ravel() for name in (across, upward))
     step, dots = x.size // 2000 + 1, {"color": BLUE, "size": 4, "opacity": 0.25}
-    figure.add_scatter(
-        x=x[::step], y=y[::step], mode="markers", marker=dots, name="Samples", hoverinfo="skip"
-    )
+    figure.add_scatter(x=x[::step], y=y[::step], mode="markers", marker=dots, name="Samples", hoverinfo="skip")
     star = {"color": VERMILION, "symbol": "star", "size": 14}
     figure.add_scatter(x=[fault[across]], y=[fault[upward]], mode="markers", marker=star, name="Best")
     return figure
@@ -79,7 +75,7 @@ def _samples(arrays: dict[str, Any], name: str) -> Floats:
 
 def _grid(titles: Sequence[tuple[str, str]]) -> go.Figure:
     rows = -(-len(titles) // _COLUMNS)
-    axes = {}
+    axes: dict[str, dict] = {}
     for number, (across, upward) in enumerate(titles, start=1):
         suffix = number if number > 1 else ""
         axes |= {f"xaxis{suffix}": {"title": across}, f"yaxis{suffix}": {"title": upward}}

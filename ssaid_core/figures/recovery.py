@@ -47,9 +47,7 @@ def recovery_map(planted: pd.DataFrame, network: CleanNetwork) -> go.Figure:
         "name": "Station",
         "hoverinfo": "skip",
     }
-    basemap.figure.add_scatter(
-        **stations, mode="markers", marker={"symbol": "triangle-up", "size": 6, "color": FAINT}
-    )
+    basemap.figure.add_scatter(**stations, mode="markers", marker={"symbol": "triangle-up", "size": 6, "color": FAINT})
     for recovered, name, colour, symbol in (
         (True, "Recovered", BLUE, "circle"),
         (False, "Missed", VERMILION, "x"),

@@ -43,9 +43,7 @@ def station_figure(reviewed: Reviewed, station: str, rivals: Mapping[str, Dates]
     style = {"mode": "markers", "marker": {"color": FAINT, "size": 3}}
     if values_mm.size > 800:  # thousands of markers are slow to draw
         style = {"mode": "lines", "line": {"color": "#b8c0c9", "width": 0.8}}
-    figure.add_scatter(
-        **daily(network.dates, values_mm), **style, yaxis="y2", name="Position", hovertemplate=_HOVER
-    )
+    figure.add_scatter(**daily(network.dates, values_mm), **style, yaxis="y2", name="Position", hovertemplate=_HOVER)
     _add_fit(figure, run, pairs, values_mm)
     _add_pairs(figure, pairs, level_mm=np.nanmax(values_mm) + 0.4 * np.nanstd(values_mm))
     _add_rivals(figure, rivals)
@@ -72,23 +70,17 @@ def pair_figure(reviewed: Reviewed, pair: pd.Series) -> go.Figure:
         pair[["start_earliest", "end_earliest"]].dropna(),
         pair[["start_latest", "end_latest"]].dropna(),
     )
-    theme.add_bands(
-        figure, earliest.tolist(), latest.tolist(), "Date interval", theme.translucent(theme.SKY, 0.2)
-    )
+    theme.add_bands(figure, earliest.tolist(), latest.tolist(), "Date interval", theme.translucent(theme.SKY, 0.2))
     ends = iso([pair.start, pair.end])
     line = {"color": theme.BLUE, "width": 1.5}
-    figure.add_scatter(
-        x=separated(ends, ends), y=[0, 1, None] * 2, mode="lines", line=line, name="Pair", hoverinfo="x"
-    )
+    figure.add_scatter(x=separated(ends, ends), y=[0, 1, None] * 2, mode="lines", line=line, name="Pair", hoverinfo="x")
     if neighbours := _neighbours(run, row):
         theirs_mm = network.trenchward_mm(np.array(list(neighbours)), days)
         median_mm = robust.median(theirs_mm - robust.median(theirs_mm)[:, None], axis=0) + robust.median(
             values_mm[days]
         )
         line = {"color": theme.ORANGE, "width": 1.2}
-        figure.add_scatter(
-            **daily(dates, median_mm), yaxis="y2", line=line, name="Neighbours", hoverinfo="skip"
-        )
+        figure.add_scatter(**daily(dates, median_mm), yaxis="y2", line=line, name="Neighbours", hoverinfo="skip")
     dots = {"color": MUTED, "size": 5}
     own = daily(dates, values_mm[days])
     figure.add_scatter(**own, yaxis="y2", mode="markers", marker=dots, name="Position", hovertemplate=_HOVER)
@@ -146,9 +138,7 @@ def _add_pairs(figure: go.Figure, pairs: pd.DataFrame, level_mm: float) -> None:
 
 
 def _add_rivals(figure: go.Figure, rivals: Mapping[str, Dates]) -> None:
-    for index, ((label, dates), style) in enumerate(
-        zip(rivals.items(), theme.SERIES_STYLES[2:], strict=False)
-    ):
+    for index, ((label, dates), style) in enumerate(zip(rivals.items(), theme.SERIES_STYLES[2:], strict=False)):
         marker = {"color": style.colour, "symbol": style.symbol, "size": 5}
         points = {"x": iso(dates), "y": [index] * len(dates), "name": label, "hoverinfo": "x+name"}
         figure.add_scatter(**points, yaxis="y3", mode="markers", marker=marker, showlegend=False)

@@ -90,9 +90,7 @@ def daily(dates: Dates, values: ArrayLike) -> dict[str, Any]:
 
 def iso(dates: ArrayLike) -> list[str | None]:
     """Dates as trace arguments."""
-    return [
-        None if text == "NaT" else text for text in np.asarray(dates, "datetime64[D]").astype(str).tolist()
-    ]
+    return [None if text == "NaT" else text for text in np.asarray(dates, "datetime64[D]").astype(str).tolist()]
 
 
 def separated(*columns: Iterable) -> list:
@@ -100,9 +98,7 @@ def separated(*columns: Iterable) -> list:
     return [value for row in zip(*columns, strict=True) for value in (*row, None)]
 
 
-def add_bands(
-    figure: go.Figure, starts: ArrayLike, ends: ArrayLike, name: str, colour: str, **trace: Any
-) -> None:
+def add_bands(figure: go.Figure, starts: ArrayLike, ends: ArrayLike, name: str, colour: str, **trace: Any) -> None:
     """Spans of time, the full height of the plot. One trace: as shapes, hundreds would be slow."""
     first, last = iso(starts), iso(ends)
     figure.add_scatter(

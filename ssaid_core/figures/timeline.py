@@ -33,8 +33,7 @@ def timeline_figure(
         height=plot_px + 90,
         xaxis={"title": "Date", "type": "date", "range": iso(run.network.dates[[0, -1]])},
         yaxis=theme.BAND_AXIS,
-        yaxis2=station_axis(names)
-        | {"title": f"Stations along {order} (up is {direction})", "domain": [floor, 0.95]},
+        yaxis2=station_axis(names) | {"title": f"Stations along {order} (up is {direction})", "domain": [floor, 0.95]},
     )
     if run.catalogue is not None:
         label = "Planted (simulated)" if run.manifest.simulated else "Published catalogue"
@@ -44,9 +43,7 @@ def timeline_figure(
         )
     theme.add_bands(figure, events.start, events.end, "Event", theme.translucent(GREEN, 0.2))
     numbers = {"x": iso(events.start + (events.end - events.start) / 2), "y": [0.975] * len(events)}
-    figure.add_scatter(
-        **numbers, text=events.event.astype(str), mode="text", showlegend=False, hoverinfo="skip"
-    )
+    figure.add_scatter(**numbers, text=events.event.astype(str), mode="text", showlegend=False, hoverinfo="skip")
     pairs = reviewed.candidates[reviewed.candidates.confirmed] if confirmed_only else reviewed.candidates
     pairs = pairs.sort_values(["confirmed", "score"], na_position="first").tail(MOST_PAIRS)
     _add_pairs(
@@ -107,9 +104,7 @@ def _ordered_stations(run: Run, order: str) -> tuple[list[str], str]:
     frame = LocalFrame(*centre_of(network.latitudes, network.longitudes))
     east_km, north_km = frame.to_km(network.latitudes, network.longitudes)
     along_km = east_km * np.sin(np.radians(azimuth)) + north_km * np.cos(np.radians(azimuth))
-    return [network.names[row] for row in np.argsort(along_km, kind="stable")], _COMPASS[
-        round(azimuth / 45) % 8
-    ]
+    return [network.names[row] for row in np.argsort(along_km, kind="stable")], _COMPASS[round(azimuth / 45) % 8]
 
 
 def _add_pairs(figure: go.Figure, pairs: pd.DataFrame, colour: str, stations: int) -> None:

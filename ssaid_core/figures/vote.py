@@ -53,8 +53,7 @@ def _add_grid(figure: go.Figure, detection: Detection) -> None:
     figure.add_heatmap(
         z=np.where(detection.in_snl, counts, np.nan),
         colorscale=[[0, "#9fd8f7"], [0.5, "#1784c4"], [1, "#06305a"]],
-        colorbar=bar
-        | {"x": 0.586, "title": {"text": "Group's count N", "side": "right", "font": {"size": 11}}},
+        colorbar=bar | {"x": 0.586, "title": {"text": "Group's count N", "side": "right", "font": {"size": 11}}},
         customdata=np.dstack([100 * detection.agreement, detection.spread_days]),
         hovertemplate="k %{y}, s %{x}%: N = %{z}, in-SNL<br>R₂ %{customdata[0]:.0f}%, "
         "Ω₃ %{customdata[1]:.1f} days<extra></extra>",
@@ -78,9 +77,7 @@ def _add_tally(figure: go.Figure, detection: Detection) -> None:
     tally = np.bincount(detection.counts[detection.in_snl], minlength=max(winner + 3, 10))
     colours = np.where(np.arange(tally.size) == winner, VERMILION, BLUE)
     panel = {"xaxis": "x2", "yaxis": "y2", "showlegend": False}
-    figure.add_bar(
-        y=tally, marker_color=colours, hovertemplate="N = %{x}: %{y} groups<extra></extra>", **panel
-    )
+    figure.add_bar(y=tally, marker_color=colours, hovertemplate="N = %{x}: %{y} groups<extra></extra>", **panel)
     label = {"text": f"N = {winner}", "showarrow": False, "yshift": 10, "font": {"color": INK}}
     figure.add_annotation(x=winner, y=tally[winner], xref="x2", yref="y2", **label)
 
@@ -88,9 +85,7 @@ def _add_tally(figure: go.Figure, detection: Detection) -> None:
 def _add_days(figure: go.Figure, vote: StationVote) -> None:
     series = {"xaxis": "x3", "yaxis": "y3"}
     dots = {"color": FAINT, "size": 3}
-    figure.add_scatter(
-        **daily(vote.dates, vote.values_mm), **series, mode="markers", marker=dots, name="Position"
-    )
+    figure.add_scatter(**daily(vote.dates, vote.values_mm), **series, mode="markers", marker=dots, name="Position")
     dates = iso(vote.dates[vote.detection.change_points])
     figure.add_scatter(
         x=separated(dates, dates),

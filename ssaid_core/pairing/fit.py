@@ -19,7 +19,7 @@ def fit_through_gaps(values: Floats, knot_days: Iterable[int]) -> tuple[Integers
     left = 1 - right
 
     def on_knots(from_left: Floats, from_right: Floats) -> Floats:
-        return np.bincount(segment, from_left, knots.size) + np.bincount(segment + 1, from_right, knots.size)
+        return np.bincount(np.r_[segment, segment + 1], np.r_[from_left, from_right], knots.size).astype(float)
 
     diagonal = on_knots(left**2, right**2) + 2 * _STIFFNESS
     above = np.bincount(segment + 1, left * right, knots.size) - _STIFFNESS

@@ -14,7 +14,7 @@ from ssaid_core.preparation.network import CleanNetwork, seasonal_basis
 from ssaid_core.preparation.outliers import find_outliers
 from ssaid_core.preparation.steps import Step, find_steps, step_size_mm
 from ssaid_core.preparation.timeline import is_directed, on_timeline, projection_of, timeline
-from ssaid_core.preparation.trends import common_mode, rough_line, seasonal_terms
+from ssaid_core.preparation.trends import rough_line, seasonal_terms
 from ssaid_core.settings.cleaning import CleaningSettings
 from ssaid_core.settings.run import RunSettings
 
@@ -25,13 +25,9 @@ def clean_network(inputs: Inputs, settings: RunSettings) -> CleanNetwork:
     cleaning = settings.cleaning
     stations = _included_stations(inputs, cleaning)
     network = _gridded(stations, settings)
-    removed = _remove_steps(
-        network, _listed_steps(network, stations, inputs.offsets) if cleaning.offsets else []
-    )
+    removed = _remove_steps(network, _listed_steps(network, stations, inputs.offsets) if cleaning.offsets else [])
     if cleaning.steps:
-        removed += _remove_steps(
-            network, find_steps(network.positions_mm, network.latitudes, network.longitudes)
-        )
+        removed += _remove_steps(network, find_steps(network.positions_mm, network.latitudes, network.longitudes))
     if cleaning.reference_stations:
         _remove_common_mode(network, cleaning.reference_stations)
     if cleaning.seasonal:
@@ -46,9 +42,7 @@ def _included_stations(inputs: Inputs, cleaning: CleaningSettings) -> list[Stati
     named = {*cleaning.excluded_stations, *cleaning.reference_stations}
     named |= {period.station for period in cleaning.excluded_periods if period.station}
     if unknown := named - {station.name for station in inputs.stations}:
-        raise InputError(
-            f"The settings name {', '.join(sorted(unknown))}, but the data have no such station."
-        )
+        raise InputError(f"The settings name {', '.join(sorted(unknown))}, but the data have no such station.")
     if both := set(cleaning.excluded_stations) & set(cleaning.reference_stations):
         raise InputError(f"{', '.join(sorted(both))} cannot be both excluded and a reference station.")
     stations = [station for station in inputs.stations if station.name not in cleaning.excluded_stations]
@@ -87,9 +81,7 @@ def _gridded(stations: Sequence[Station], settings: RunSettings) -> CleanNetwork
     return network
 
 
-def _listed_steps(
-    network: CleanNetwork, stations: Sequence[Station], offsets: pd.DataFrame | None
-) -> list[Step]:
+def _listed_steps(network: CleanNetwork, stations: Sequence[Station], offsets: pd.DataFrame | None) -> list[Step]:
     listed = [(row, date) for row, station in enumerate(stations) for date in station.offset_dates]
     if offsets is not None:
         rows = {name.upper(): row for name, row in network.rows.items()}
@@ -135,8 +127,8 @@ def _remove_common_mode(network: CleanNetwork, reference_stations: Sequence[str]
         raise InputError("A reference station needs east and north components.")
     for row in rows:
         _remove_trend(network, row)
-    network.common_mode_mm[:] = np.nan_to_num(common_mode(network.positions_mm[rows]))
-    for row in np.flatnonzero(network.directed):
+    network.common_mode_mm[:] = np.nan_to_num(robust.median(network.positions_mm[rows].astype(float), axis=0))
+    for row in np.flatnonzero(network.directed).tolist():
         network.positions_mm[row] -= network.common_mode_mm.astype(np.float32)
 
 
@@ -149,10 +141,6 @@ def _remove_seasons(network: CleanNetwork) -> None:
 
 
 def _remove_trend(network: CleanNetwork, row: int) -> None:
-    line = np.nan_to_num(
-        np.transpose([robust.line_through(values) for values in network.positions_mm[row].T])
-    )
+    line = np.nan_to_num(np.transpose([robust.line_through(values) for values in network.positions_mm[row].T]))
     network.line_mm[row] += line
-    network.positions_mm[row] -= (line[0] + np.arange(network.dates.size)[:, None] * line[1]).astype(
-        np.float32
-    )
+    network.positions_mm[row] -= (line[0] + np.arange(network.dates.size)[:, None] * line[1]).astype(np.float32)

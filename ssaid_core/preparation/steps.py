@@ -52,15 +52,13 @@ def find_steps(positions_mm: NDArray[np.floating], latitudes: Floats, longitudes
     for row, day in suspects:
         if settled[row, day]:
             continue
-        near = np.flatnonzero(
-            distance_km(latitudes[row], longitudes[row], latitudes, longitudes) <= _REACH_KM
-        )
+        near = np.flatnonzero(distance_km(latitudes[row], longitudes[row], latitudes, longitudes) <= _REACH_KM)
         sharing = np.union1d(near[jumps[near, day] > _SHARED_SIGMAS], [row])
         # A few stations in a hundred pass by chance.
         shared = sharing.size >= 2 and sharing.size - 1 > 0.1 * near.size
         step_day, advantage = _abruptness(positions_mm, sharing if shared else np.array([row]), day)
         if shared and advantage > _ABRUPT_MARGIN:
-            found = [Step(other, step_day, "network") for other in near if not settled[other, step_day]]
+            found = [Step(int(other), step_day, "network") for other in near if not settled[other, step_day]]
         elif jumps[row, step_day] > _ALONE_SIGMAS and not shared and advantage > -1e-6:
             found = [Step(row, step_day, "station")]
         else:
@@ -95,9 +93,7 @@ def _abruptness(positions_mm: NDArray[np.floating], rows: Integers, day: int) ->
         _misfits(np.clip((days - starts[:, None] + length // 2 + 1) / length, 0, 1), progress, weights).min()
         for length in _RAMP_DAYS
     )
-    variance = min(step_misfits.min(), halfway_misfits.min(), ramp_misfit) / max(
-        np.count_nonzero(weights) - 3, 1
-    )
+    variance = min(step_misfits.min(), halfway_misfits.min(), ramp_misfit) / max(np.count_nonzero(weights) - 3, 1)
     variance += 1e-12
     # Half way is also what fast slow slip looks like, so it needs twice the evidence.
     advantage = max(ramp_misfit - step_misfits.min(), (ramp_misfit - halfway_misfits.min()) / 2) / variance

@@ -34,9 +34,7 @@ def on_timeline(station: Station, dates: Dates, excluded: Sequence[ExcludedPerio
     kept = (station.dates >= dates[0]) & (station.dates <= dates[-1])
     for period in excluded:
         if period.station in (None, station.name):
-            kept &= (station.dates < np.datetime64(period.start)) | (
-                station.dates > np.datetime64(period.end)
-            )
+            kept &= (station.dates < np.datetime64(period.start)) | (station.dates > np.datetime64(period.end))
     days = (station.dates[kept] - dates[0]).astype(int)
     positions_mm = np.full((dates.size, 3), np.nan)
     for slot, component in enumerate(("east" if is_directed(station) else "value", "north", "up")):

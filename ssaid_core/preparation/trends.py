@@ -1,4 +1,4 @@
-"""Slow, regular motion: the secular rate, the seasons and the network's common mode."""
+"""Slow, regular motion: the secular rate and the seasons."""
 
 import numpy as np
 
@@ -33,8 +33,3 @@ def seasonal_terms(values: Floats, basis: Floats) -> Floats:
         misfit = changes - design @ terms
         weights = 1 / (1 + (misfit / (2 * robust.sigma(misfit) + 1e-9)) ** 2)
     return terms[:-1]
-
-
-def common_mode(reference_positions_mm: Floats) -> Floats:
-    """The daily median of detrended reference stations, (days, 3). NaN where none was observed."""
-    return robust.median(reference_positions_mm.astype(float), axis=0)

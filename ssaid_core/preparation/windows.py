@@ -40,9 +40,7 @@ def plan_windows(days: int) -> list[slice]:
         return [slice(0, days)]
     count = ceil((days - _OVERLAP_DAYS) / (WINDOW_DAYS - _OVERLAP_DAYS))
     length = ceil((days + (count - 1) * _OVERLAP_DAYS) / count)
-    return [
-        slice(first, first + length) for first in np.linspace(0, days - length, count).astype(int).tolist()
-    ]
+    return [slice(first, first + length) for first in np.linspace(0, days - length, count).astype(int).tolist()]
 
 
 def reason_to_sit_out(network: CleanNetwork, row: int, days: slice, shortest_days: int) -> str:
@@ -68,9 +66,7 @@ def station_window(network: CleanNetwork, row: int, window: int, days: slice, se
     observed = np.flatnonzero(np.isfinite(values))
     values = _detrended(values[observed[0] : observed[-1] + 1])
     generator = np.random.default_rng(robust.derived_seed(seed, "gaps", network.names[row], window))
-    return StationWindow(
-        row, window, days.start + int(observed[0]), filled(values, generator), np.isfinite(values)
-    )
+    return StationWindow(row, window, days.start + int(observed[0]), filled(values, generator), np.isfinite(values))
 
 
 def _detrended(values: Floats) -> Floats:
@@ -84,7 +80,5 @@ def filled(values: Floats, generator: np.random.Generator) -> Floats:
     days = np.arange(values.size)
     level = robust.running_means(values, _LEVEL_DAYS, least_days=1)[_LEVEL_DAYS // 2 :][: values.size]
     noise_mm = robust.sigma(np.diff(values[observed])) / np.sqrt(2)
-    filling = np.interp(days, days[observed], level[observed]) + noise_mm * generator.standard_normal(
-        days.size
-    )
+    filling = np.interp(days, days[observed], level[observed]) + noise_mm * generator.standard_normal(days.size)
     return np.where(observed, values, filling)

@@ -54,9 +54,7 @@ def from_decimal_year(years: ArrayLike, rule: str) -> Dates:
 
 def from_yymmmdd(texts: np.ndarray) -> Dates:
     """Such as 95MAY19, as NGL and JPL write them."""
-    return plausible(
-        pd.to_datetime(texts, format="%y%b%d", errors="coerce").to_numpy().astype("datetime64[D]")
-    )
+    return plausible(pd.to_datetime(texts, format="%y%b%d", errors="coerce").to_numpy().astype("datetime64[D]"))
 
 
 def iso_texts(days: Dates) -> tuple[str, ...]:

@@ -51,9 +51,7 @@ def join(pieces: list[Piece], listed_place: Place | None) -> Station | None:
     )
 
 
-def _at_one_site(
-    pieces: list[Piece], listed: Place | None, findings: Findings
-) -> tuple[list[Piece], Place | None]:
+def _at_one_site(pieces: list[Piece], listed: Place | None, findings: Findings) -> tuple[list[Piece], Place | None]:
     """Two networks may use one code. The pieces come back earliest first."""
     pieces = sorted(pieces, key=lambda piece: (piece.dates.min(), piece.source))
     place = next((piece.place for piece in pieces if piece.place), None)
@@ -62,9 +60,7 @@ def _at_one_site(
     if listed and distance_km(*place, *listed) > _SAME_SITE_KM:
         findings.warnings.append("The station list puts it elsewhere; its own file's coordinates were kept.")
     strays = [piece for piece in pieces if piece.place and distance_km(*place, *piece.place) > _SAME_SITE_KM]
-    findings.warnings += [
-        f"{piece.source} has this name at another place, and was left out." for piece in strays
-    ]
+    findings.warnings += [f"{piece.source} has this name at another place, and was left out." for piece in strays]
     return [piece for piece in pieces if piece not in strays], place
 
 
@@ -76,9 +72,7 @@ def _without_geocentric(pieces: list[Piece]) -> list[Piece]:
     origin_mm = np.array([[first.positions_mm[axis][0]] for axis in "xyz"])
     latitude, longitude = np.radians(first.place)
     east = np.array([-np.sin(longitude), np.cos(longitude), 0.0])
-    up = np.array(
-        [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
-    )
+    up = np.array([np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)])
     axes = {"east": east, "north": np.cross(up, east), "up": up}
 
     def rotated(piece: Piece) -> Piece:
@@ -97,9 +91,7 @@ def _with_directions(pieces: list[Piece], findings: Findings) -> list[Piece]:
         return pieces
     findings.warnings.append("File names ending in 0, 1, 2 or e, n, u were taken as east, north and up.")
     return [
-        replace(piece, positions_mm={piece.direction_hint: piece.positions_mm["value"]})
-        if piece in hinted
-        else piece
+        replace(piece, positions_mm={piece.direction_hint: piece.positions_mm["value"]}) if piece in hinted else piece
         for piece in pieces
     ]
 

@@ -63,9 +63,7 @@ def _merge_files(records: list[Record], findings: Findings) -> Record:
     for record in others:
         shift_mm = _overlap_shift_mm(merged, record, findings) or 0.0
         if abs(shift_mm) > _MOST_DISAGREEMENT_MM:
-            findings.warnings.append(
-                "Its files disagree on their common days, and were brought to one level."
-            )
+            findings.warnings.append("Its files disagree on their common days, and were brought to one level.")
         else:
             shift_mm = 0.0
         fresh = ~np.isin(record.dates, merged.dates, assume_unique=True)

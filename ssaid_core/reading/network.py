@@ -42,9 +42,7 @@ def read_inputs(
         "tremor": tremor,
         "catalogue": catalogue,
     }
-    wanted: list[tuple[PathLike, str | None]] = [
-        (path, kind) for kind, path in named.items() if path is not None
-    ]
+    wanted: list[tuple[PathLike, str | None]] = [(path, kind) for kind, path in named.items() if path is not None]
     wanted += [(path, None) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
     sources, seen = [], set()
     for path, kind in wanted:

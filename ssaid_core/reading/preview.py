@@ -35,6 +35,4 @@ def preview_table(source: Source, member_name: str | None = None) -> Preview:
     roles = {column: role for role, column in table.columns.items() if role in COLUMN_ROLES}
     roles |= {table.columns[role]: "date" for role in table.date_roles}
     layout = table.layout
-    return Preview(
-        layout.names, layout.sample[:_ROWS], list(map(roles.get, range(len(layout.names)))), layout.units
-    )
+    return Preview(layout.names, layout.sample[:_ROWS], list(map(roles.get, range(len(layout.names)))), layout.units)

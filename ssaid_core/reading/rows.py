@@ -95,9 +95,7 @@ def as_floats(cells: pd.Series) -> np.ndarray:
 def distinct_text(cells: ArrayLike) -> tuple[np.ndarray, pd.Series]:
     """Each cell's index into the distinct texts, and those texts, trimmed. They are far fewer than cells."""
     codes, texts = pd.factorize(np.asarray(cells, dtype=object), use_na_sentinel=False)
-    return codes, pd.Series(
-        [" ".join(text.split()) if isinstance(text, str) else "" for text in texts], dtype=str
-    )
+    return codes, pd.Series([" ".join(text.split()) if isinstance(text, str) else "" for text in texts], dtype=str)
 
 
 def tolerate(document: Document, what: str, unreadable: int, total: int, example: str) -> None:

@@ -38,9 +38,7 @@ def read_edits(run_folder: Path) -> list[Edit]:
         return [Edit(**edit | {"pairs": list(map(tuple, edit["pairs"]))}) for edit in storage.read_json(path)]
 
 
-def add_edit(
-    run_folder: Path, pairs: Sequence[PairId], changes: dict[str, Any], editor: str, seen: int
-) -> None:
+def add_edit(run_folder: Path, pairs: Sequence[PairId], changes: dict[str, Any], editor: str, seen: int) -> None:
     """`seen` is how many edits there were when the editor last looked."""
     with _editing(run_folder) as edits:
         for unseen in edits[seen:]:

@@ -44,15 +44,12 @@ def measure_pair(run: Run, station: str, start: str, end: str) -> dict[str, Any]
     voted: dict[int, list] = {other: [] for other in rows if near[other] or other == row}
     pairs = run.candidates[(run.candidates.start >= window.start) & (run.candidates.end <= window.end)]
     for pair in pairs[pairs.origin != "stack"].itertuples():
-        voted.get(network.rows[pair.station], []).append(
-            (network.day_of(pair.start), network.day_of(pair.end))
-        )
+        voted.get(network.rows[pair.station], []).append((network.day_of(pair.start), network.day_of(pair.end)))
     measures = Judge(network, days, voted, run.settings).judge_added(row, first, last)
     dating = dict.fromkeys(("support", "start_earliest", "start_latest", "end_earliest", "end_latest"))
     dating |= {"start": start, "end": end, "origin": "reviewer", "window": int(window.window)}
     return dating | {
-        name: None if isinstance(value, float) and math.isnan(value) else value
-        for name, value in measures.items()
+        name: None if isinstance(value, float) and math.isnan(value) else value for name, value in measures.items()
     }
 
 
@@ -60,9 +57,7 @@ def invert_on_demand(run: Run, targets: Sequence[Target], settings: RunSettings,
     """Add faults to the review. Those that succeed are kept even if another fails."""
     with open_workers() as workers:
         store = run.folder / "faults"
-        faults, failures = invert_targets(
-            targets, run.network, run.interface, settings, workers, store, report
-        )
+        faults, failures = invert_targets(targets, run.network, run.interface, settings, workers, store, report)
     with review_lock(run.folder):
         FAULTS.write(run.folder / "review", pd.concat([read_review_faults(run.folder), faults]))
     if failures:

@@ -44,23 +44,15 @@ def _category(reviewed: Reviewed, pair: pd.Series) -> str:
         why = f"between {POSSIBLE_FROM} and {PROBABLE_FROM}"
     else:
         why = f"under {POSSIBLE_FROM}"
-    detrended = " The station's own rate is not landward, so its detrended series was tested." * bool(
-        pair.detrended
-    )
-    return (
-        f"{pair.category[:1].upper()}{pair.category[1:]}, because p̃ = {pair.p_tilde:.2f} is {why}.{detrended}"
-    )
+    detrended = " The station's own rate is not landward, so its detrended series was tested." * bool(pair.detrended)
+    return f"{pair.category[:1].upper()}{pair.category[1:]}, because p̃ = {pair.p_tilde:.2f} is {why}.{detrended}"
 
 
 def _score(reviewed: Reviewed, pair: pd.Series) -> str:
     scoring = reviewed.scoring
     if pd.isna(pair.score) or pd.isna(pair.station_score):
         return "It cannot be scored: that takes data either side of the pair, here and at a neighbour."
-    source = (
-        "the neighbours' median"
-        if pair.score == pair.neighbour_score
-        else f"the stack, less {STACK_PENALTY:g}"
-    )
+    source = "the neighbours' median" if pair.score == pair.neighbour_score else f"the stack, less {STACK_PENALTY:g}"
     verdict = "passes" if scoring.confirms(pair.score, pair.station_score) else "does not pass"
     return (
         f"It {verdict}: the score is {pair.score:.1f} σ (from {source}; needs over {scoring.network_threshold:g}), and "

@@ -63,9 +63,7 @@ class Reviewed:
         if path.exists():
             with storage.reading(path):
                 stored = storage.read_json(path)
-                if settings_from_json(stored["settings"]) == replace(
-                    run.settings, scoring=self.scoring, surrogates=0
-                ):
+                if settings_from_json(stored["settings"]) == replace(run.settings, scoring=self.scoring, surrogates=0):
                     return stored["events"]
         return run.manifest.surrogate_events if self.scoring == run.settings.scoring else []
 
@@ -86,9 +84,7 @@ class Reviewed:
         rows = pd.DataFrame(list(edited.values()), index=list(edited), columns=list(types)).astype(types)
         table = pd.concat([table.drop(rows.index, errors="ignore"), rows]).sort_values(["station", "start"])
         passes = self.scoring.confirms(table.score, table.station_score)
-        return table.assign(
-            confirmed=(table.verdict == "accepted") | (passes & (table.verdict != "rejected"))
-        )
+        return table.assign(confirmed=(table.verdict == "accepted") | (passes & (table.verdict != "rejected")))
 
     def _regroup(self) -> None:
         """An event keeps the number of the automatic event that gave it most pairs, so links stay good."""
@@ -96,9 +92,7 @@ class Reviewed:
         before = self.candidates.event
         self.candidates, events = group_into_events(self.candidates, run.network, run.settings.region)
         numbers: dict[int, int] = {}
-        for now, earlier in (
-            pd.DataFrame({"now": self.candidates.event, "earlier": before}).value_counts().index
-        ):
+        for now, earlier in pd.DataFrame({"now": self.candidates.event, "earlier": before}).value_counts().index:
             if now not in numbers and earlier not in numbers.values():
                 numbers[now] = earlier
         new = [number for number in events.event if number not in numbers]
@@ -109,11 +103,7 @@ class Reviewed:
 
 
 def pair_ids(pairs: pd.DataFrame) -> pd.Series:
-    return (
-        pairs.start.dt.strftime("%Y-%m-%d").astype("str")
-        + "/"
-        + pairs.end.dt.strftime("%Y-%m-%d").astype("str")
-    )
+    return pairs.start.dt.strftime("%Y-%m-%d").astype("str") + "/" + pairs.end.dt.strftime("%Y-%m-%d").astype("str")
 
 
 def read_review_faults(run_folder: Path) -> pd.DataFrame:

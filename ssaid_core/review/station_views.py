@@ -29,9 +29,7 @@ def rival_change_points(run: Run, station: str, method: str) -> Dates:
         series, spans[window.window] = _series(run, window), _days(run, window)
         days = find_change_points(method, series.filled_mm)
         found += [(window.window, day, day) for day in days[~series.masked[days]] + series.first_day]
-    return run.network.dates[
-        np.array([found[index][1] for index in kept_across_seams(found, spans, 3)], dtype=int)
-    ]
+    return run.network.dates[np.array([found[index][1] for index in kept_across_seams(found, spans, 3)], dtype=int)]
 
 
 def _analysed(run: Run, station: str) -> pd.DataFrame:

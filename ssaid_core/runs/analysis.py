@@ -88,9 +88,7 @@ def count_surrogate_events(
     counts: list[int] = []
     for number in range(settings.surrogates):
         report(Progress("surrogates", number, settings.surrogates))
-        copy = surrogate(
-            network, events, settings.region, robust.derived_seed(settings.seed, "surrogate", number)
-        )
+        copy = surrogate(network, events, settings.region, robust.derived_seed(settings.seed, "surrogate", number))
         counts.append(len(find_events(copy, quick, workers).events))
         report(Progress("surrogates", number + 1, settings.surrogates))
     return counts

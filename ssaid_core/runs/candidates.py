@@ -36,9 +36,7 @@ def change_point_table(network: CleanNetwork, findings: AllVotes) -> pd.DataFram
     return _joined(CHANGE_POINTS, network, rows, ("date", "date"), _SAME_CHANGE_POINT_DAYS)
 
 
-def candidate_table(
-    network: CleanNetwork, findings: AllVotes, settings: RunSettings, report: Reporter
-) -> pd.DataFrame:
+def candidate_table(network: CleanNetwork, findings: AllVotes, settings: RunSettings, report: Reporter) -> pd.DataFrame:
     """Every pair with its measures. None is confirmed yet."""
     rows: dict[tuple[int, int], list[Row]] = {}
     for window, days in enumerate(plan_windows(network.dates.size)):

@@ -56,9 +56,7 @@ def plan_station_windows(network: CleanNetwork, settings: RunSettings) -> pd.Dat
     if (plan.skipped != "").all():
         examples = plan.drop_duplicates("station").head(3)
         causes = "; ".join(f"{row.station}: {row.skipped}" for row in examples.itertuples())
-        raise InputError(
-            f"No station can be analysed from {network.dates[0]} to {network.dates[-1]}. {causes}."
-        )
+        raise InputError(f"No station can be analysed from {network.dates[0]} to {network.dates[-1]}. {causes}.")
     return plan
 
 
@@ -111,9 +109,7 @@ def vote_on_station(inputs: Inputs, settings: RunSettings, station: str, report:
     plan = plan_station_windows(network, settings)
     own = plan[plan.station == station]
     if (own.skipped != "").all():
-        raise InputError(
-            f"{station} cannot be analysed: {'it is excluded' if own.empty else own.skipped.iloc[-1]}."
-        )
+        raise InputError(f"{station} cannot be analysed: {'it is excluded' if own.empty else own.skipped.iloc[-1]}.")
     votes = []
 
     def watch(progress: Progress) -> None:
@@ -141,9 +137,7 @@ def _detect(
 
 def _key(values: Floats, settings: DetectionSettings, seed: int) -> str:
     """Names a detection by all that decides it, so that a stored one is never stale."""
-    return hashlib.sha256(values.astype(np.float32).tobytes() + repr((settings, seed)).encode()).hexdigest()[
-        :20
-    ]
+    return hashlib.sha256(values.astype(np.float32).tobytes() + repr((settings, seed)).encode()).hexdigest()[:20]
 
 
 def _stored(path: Path) -> Detection | None:

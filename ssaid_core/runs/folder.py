@@ -25,9 +25,7 @@ class Run:
         self.folder = Path(folder)
         self.manifest = read_manifest(self.folder)
         if self.manifest.status != "finished":
-            raise storage.StorageError(
-                f"The run in {self.folder} has not finished. Start it again to carry on."
-            )
+            raise storage.StorageError(f"The run in {self.folder} has not finished. Start it again to carry on.")
         self.settings: RunSettings = self.manifest.settings
         self.change_points = tables.CHANGE_POINTS.read(self.folder)
         self.candidates = tables.CANDIDATES.read(self.folder)

@@ -93,9 +93,7 @@ def invert_targets(
 
 def _measured(network: CleanNetwork, target: Target, settings: RunSettings) -> Displacements:
     reach_km = np.hypot(settings.faults.stations_along_strike_km, settings.faults.stations_along_dip_km)
-    rows = np.flatnonzero(
-        network.directed & (network.distances_km(target.latitude, target.longitude) <= reach_km)
-    )
+    rows = np.flatnonzero(network.directed & (network.distances_km(target.latitude, target.longitude) <= reach_km))
     if rows.size == 0:
         raise InputError("No station nearby has coordinates and east and north components.")
     start, end = network.day_of(target.start), network.day_of(target.end)
@@ -119,13 +117,9 @@ def _invert(*arguments: Any) -> FaultEstimate | str:
         return str(error)
 
 
-def _key(
-    target: Target, measured: Displacements, interface: Interface, settings: RunSettings, seed: int
-) -> str:
+def _key(target: Target, measured: Displacements, interface: Interface, settings: RunSettings, seed: int) -> str:
     """Names a fault by all that decides it, so that a stored one is never stale."""
-    digest = hashlib.sha256(
-        repr((settings.region, replace(settings.faults, targets="events"), seed)).encode()
-    )
+    digest = hashlib.sha256(repr((settings.region, replace(settings.faults, targets="events"), seed)).encode())
     depths_km = interface.depth_km(measured.latitudes, measured.longitudes)
     for values in (target[2:4], measured.latitudes, measured.observed_mm, measured.sigma_mm, depths_km):
         digest.update(np.nan_to_num(np.array(values, dtype=np.float32)).tobytes())

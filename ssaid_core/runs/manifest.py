@@ -27,9 +27,7 @@ class Manifest:
     ssaid_version: str = __version__
 
     def write(self, folder: Path) -> None:
-        storage.write_json(
-            folder / MANIFEST_NAME, {"format": FORMAT, "seed": self.settings.seed} | asdict(self)
-        )
+        storage.write_json(folder / MANIFEST_NAME, {"format": FORMAT, "seed": self.settings.seed} | asdict(self))
 
     def differences(self, other: "Manifest") -> list[str]:
         """What makes `other` a different run, in words."""
@@ -55,4 +53,5 @@ def read_manifest(folder: Path) -> Manifest:
                 f"format {FORMAT}. Upgrade SSAID to open it."
             )
         known = {name: stored[name] for name in Manifest.__dataclass_fields__}
-        return Manifest(**known | {"settings": settings_from_json(stored["settings"])})
+        known["settings"] = settings_from_json(stored["settings"])
+        return Manifest(**known)

@@ -69,9 +69,7 @@ def run_network(
         for table in _TABLES:
             table.write(folder, getattr(analysis, table.name))
         seconds = round(time.monotonic() - started, 1)
-        replace(
-            manifest, status="finished", seconds=seconds, surrogate_events=analysis.surrogate_events
-        ).write(folder)
+        replace(manifest, status="finished", seconds=seconds, surrogate_events=analysis.surrogate_events).write(folder)
     return Run(folder)
 
 
@@ -105,9 +103,7 @@ def _make_room(folder: Path, manifest: Manifest, overwrite: bool) -> None:
     try:
         held = read_manifest(folder)
         differences = held.differences(manifest)
-        obstacle = (
-            f"{folder} holds a different run: it differs in {', '.join(differences)}." if differences else ""
-        )
+        obstacle = f"{folder} holds a different run: it differs in {', '.join(differences)}." if differences else ""
     except StorageError as error:
         obstacle = str(error)
     if obstacle and not overwrite:

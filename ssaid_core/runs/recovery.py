@@ -33,20 +33,17 @@ def measure_recovery(
     analysed = run.windows[run.windows.skipped == ""]
     window = analysed[analysed.window == analysed.window.mode().iloc[-1]]
     first, last = window.start.iloc[0], window.end.iloc[0]
-    settings = replace(
-        run.settings, start=first, end=last, detection=replace(run.settings.detection, quick=True)
-    )
+    settings = replace(run.settings, start=first, end=last, detection=replace(run.settings.detection, quick=True))
     inputs, generator = run.inputs.load(), np.random.default_rng(recovery.seed)
     sites = _sites(run, window.station.map(run.network.rows).to_numpy(), generator)
     waiting = generator.permutation(np.repeat(recovery.magnitudes, recovery.events_per_magnitude)).tolist()
-    total, outcomes = len(waiting), []
+    total = len(waiting)
+    outcomes: list[dict[str, Any]] = []
     with open_workers() as workers:
         while waiting:
             progress(len(outcomes), total)
             events = [
-                PlantedEvent(
-                    fault_on_interface(run.interface, settings.region, *next(sites), waiting.pop()), *span
-                )
+                PlantedEvent(fault_on_interface(run.interface, settings.region, *next(sites), waiting.pop()), *span)
                 for span in _quiet_spans(run, first, last, generator)[: len(waiting)]
             ]
             network = clean_network(replace(inputs, stations=plant(inputs.stations, events)), settings)
@@ -59,7 +56,7 @@ def _sites(run: Run, rows: np.ndarray, generator: np.random.Generator) -> Iterat
     """Places over the interface, within a neighbour radius of a station, without end."""
     network, radius_km = run.network, run.settings.region.neighbour_radius_km
     sites = []
-    for row in generator.choice(rows, 600):
+    for row in generator.choice(rows, 600).tolist():
         if np.isfinite(network.latitudes[row]):
             frame = LocalFrame(network.latitudes[row], network.longitudes[row])
             sites.append(frame.to_degrees(*generator.uniform(-0.7, 0.7, 2) * radius_km))
@@ -76,17 +73,13 @@ def _sites(run: Run, rows: np.ndarray, generator: np.random.Generator) -> Iterat
     )
 
 
-def _quiet_spans(
-    run: Run, first: pd.Timestamp, last: pd.Timestamp, generator: np.random.Generator
-) -> list[tuple]:
+def _quiet_spans(run: Run, first: pd.Timestamp, last: pd.Timestamp, generator: np.random.Generator) -> list[tuple]:
     region = run.settings.region
     margin = pd.Timedelta(days=3 * region.averaging_days + region.duration_max_days)
     taken = list(zip(run.events.start, run.events.end, strict=True))
     spans: list[tuple] = []
     for start in generator.permutation(pd.date_range(first + margin, last - margin)):
-        end = start + np.timedelta64(
-            generator.integers(region.duration_min_days, region.duration_max_days + 1), "D"
-        )
+        end = start + np.timedelta64(generator.integers(region.duration_min_days, region.duration_max_days + 1), "D")
         if all(end + margin < other[0] or start - margin > other[1] for other in taken + spans):
             spans.append((pd.Timestamp(start), pd.Timestamp(end)))
             if len(spans) == _EVENTS_PER_ROUND:

@@ -50,9 +50,7 @@ def false_event_sentence(surrogate_events: list[int]) -> str:
 def events_with_faults(events: pd.DataFrame, faults: pd.DataFrame) -> pd.DataFrame:
     """Each event with its fault's headline figures, and the notes of both."""
     columns = ["event", "mw", "mw_low", "mw_high", "depth_km", "variance_reduction", "accepted", "note"]
-    joined = events.merge(
-        faults[columns].dropna(subset="event"), on="event", how="left", suffixes=("", "_fault")
-    )
+    joined = events.merge(faults[columns].dropna(subset="event"), on="event", how="left", suffixes=("", "_fault"))
     joined["note"] = (joined.note + " " + joined.pop("note_fault").fillna("")).str.strip()
     return joined
 
@@ -62,9 +60,7 @@ def fault_intervals(fault: pd.Series) -> list[dict[str, str]]:
     rows = []
     for name, title in PARAMETER_TITLES.items():
         digits = 2 if name in ("mw", "latitude", "longitude") else 0
-        best, median, low, high = (
-            f"{fault[name + part]:.{digits}f}" for part in ("", "_median", "_low", "_high")
-        )
+        best, median, low, high = (f"{fault[name + part]:.{digits}f}" for part in ("", "_median", "_low", "_high"))
         rows.append({"Parameter": title, "Best": best, "Median": median, "95% interval": f"{low} to {high}"})
     return rows
 

@@ -108,9 +108,7 @@ FAULTS = Table(
 
 def plain_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
     """Rows that JSON can hold: dates as ISO text, and None for what is missing."""
-    dates = {
-        name: column.dt.strftime("%Y-%m-%d") for name, column in table.items() if column.dtype.kind == "M"
-    }
+    dates = {name: column.dt.strftime("%Y-%m-%d") for name, column in table.items() if column.dtype.kind == "M"}
     return json.loads(table.assign(**dates).to_json(orient="records"))
 
 

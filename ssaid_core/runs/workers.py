@@ -38,9 +38,7 @@ class Workers:
     def _finished(self, running: dict[Future, Any]) -> Iterator[tuple[Any, Any]]:
         done, _ = wait(running, timeout=_PATIENCE_WITHOUT_WORKERS_S, return_when=FIRST_COMPLETED)
         if not done and self.capacity() == 0:
-            raise InputError(
-                "The Dask scheduler has no workers. Start some and repeat the command to carry on."
-            )
+            raise InputError("The Dask scheduler has no workers. Start some and repeat the command to carry on.")
         for future in done:
             yield running.pop(future), future.result()
 

@@ -23,9 +23,7 @@ _HEADERS = [
 class Guard:
     """Without a token, only loopback names are served. With one, also `host_names` and any IP address."""
 
-    def __init__(
-        self, application: Callable, token: str | None = None, host_names: Collection[str] = ()
-    ) -> None:
+    def __init__(self, application: Callable, token: str | None = None, host_names: Collection[str] = ()) -> None:
         self._application, self._token = application, token
         self._host_names = {"localhost", *(name.lower() for name in host_names)}
 
@@ -58,9 +56,7 @@ class Guard:
         try:
             name = urlsplit(f"//{host}").hostname or ""
             # Another site can point its own name at this machine, but cannot pass as a bare address.
-            return (
-                name in self._host_names or ipaddress.ip_address(name).is_loopback or self._token is not None
-            )
+            return name in self._host_names or ipaddress.ip_address(name).is_loopback or self._token is not None
         except ValueError:
             return False
 

@@ -39,7 +39,7 @@ class RunSettings:
 def settings_from_json(stored: dict[str, Any]) -> RunSettings:
     """The inverse of `dataclasses.asdict`. A setting that is absent takes its default."""
     periods = tuple(ExcludedPeriod(**period) for period in stored["cleaning"]["excluded_periods"])
-    nested = {
+    nested: dict[str, Any] = {
         "region": Region(**stored["region"]),
         "cleaning": CleaningSettings(**stored["cleaning"] | {"excluded_periods": periods}),
         "detection": DetectionSettings(**stored["detection"]),
@@ -51,11 +51,7 @@ def settings_from_json(stored: dict[str, Any]) -> RunSettings:
 
 def flattened(settings: RunSettings) -> dict[str, Any]:
     """Every setting under a name such as "detection.M"."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in asdict(settings).items():
-        flat |= (
-            {f"{name}.{key}": item for key, item in value.items()}
-            if isinstance(value, dict)
-            else {name: value}
-        )
+        flat |= {f"{name}.{key}": item for key, item in value.items()} if isinstance(value, dict) else {name: value}
     return flat | {"cleaning.excluded_periods": tuple(map(str, settings.cleaning.excluded_periods))}

@@ -25,9 +25,7 @@ _MOST_FILES = 500_000
 
 
 def write_run_zip(folder: Path, file: IO[bytes]) -> None:
-    with zipfile.ZipFile(
-        file, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
-    ) as archive:
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
         for path in sorted(folder.rglob("*")):
             if _RUN_FILE.fullmatch(name := path.relative_to(folder).as_posix()):
                 archive.write(path, name)

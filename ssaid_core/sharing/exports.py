@@ -30,7 +30,5 @@ EXPORTS = {
     "faults.csv": _table("Faults", lambda reviewed: reviewed.faults.drop(columns="key")),
     "candidates.csv": _table("Pairs and verdicts", lambda reviewed: reviewed.candidates.drop(columns="pair")),
     "change_points.csv": _table("Change-points", lambda reviewed: reviewed.run.change_points),
-    "map.geojson": Export(
-        "Stations, events and faults (GeoJSON)", lambda reviewed, _: geojson_text(reviewed)
-    ),
+    "map.geojson": Export("Stations, events and faults (GeoJSON)", lambda reviewed, _: geojson_text(reviewed)),
 }

@@ -16,17 +16,13 @@ Ring = list[list[float]]
 
 def geojson_text(reviewed: Reviewed) -> str:
     network = reviewed.run.network
-    stations = pd.DataFrame(
-        {"station": network.names, "latitude": network.latitudes, "longitude": network.longitudes}
-    )
+    stations = pd.DataFrame({"station": network.names, "latitude": network.latitudes, "longitude": network.longitudes})
     features = [
         _feature(kind, row, {"type": "Point", "coordinates": [row["longitude"], row["latitude"]]})
         for kind, table in (("station", stations.dropna()), ("event", reviewed.events))
         for row in plain_rows(table)
     ]
-    features += [
-        _feature("fault", row, _outline(row)) for row in plain_rows(reviewed.faults.drop(columns="key"))
-    ]
+    features += [_feature("fault", row, _outline(row)) for row in plain_rows(reviewed.faults.drop(columns="key"))]
     collection = {
         "type": "FeatureCollection",
         "simulated": reviewed.run.manifest.simulated,

@@ -47,19 +47,13 @@ def report_html(reviewed: Reviewed, name: str) -> str:
         fault_count=len(reviewed.faults),
         scoring=reviewed.scoring if reviewed.scoring != run.settings.scoring else None,
         verdicts=plain_rows(
-            candidates[
-                (candidates.verdict != "") | (candidates.note != "") | (candidates.origin == "reviewer")
-            ]
+            candidates[(candidates.verdict != "") | (candidates.note != "") | (candidates.origin == "reviewer")]
         ),
         skipped=plain_rows(run.windows[run.windows.skipped != ""]),
-        settings={
-            title: {one.label: shown(settings[one.name]) for one in group} for title, group in GROUPS.items()
-        },
+        settings={title: {one.label: shown(settings[one.name]) for one in group} for title, group in GROUPS.items()},
         command=run.command,
     )
 
 
 def _figure(figure: go.Figure) -> str:
-    return figure.to_html(
-        full_html=False, include_plotlyjs=False, config={"displaylogo": False, "responsive": True}
-    )
+    return figure.to_html(full_html=False, include_plotlyjs=False, config={"displaylogo": False, "responsive": True})

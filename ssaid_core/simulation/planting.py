@@ -34,15 +34,12 @@ class PlantedEvent:
             raise InputError(f"A planted event must end after it starts ({self.start}), not on {self.end}.")
 
 
-def fault_on_interface(
-    interface: Interface, region: Region, latitude: float, longitude: float, mw: float
-) -> Fault:
+def fault_on_interface(interface: Interface, region: Region, latitude: float, longitude: float, mw: float) -> Fault:
     """A fault of the usual size for `mw`, under this point, that slips against the plates' convergence."""
     check_number("A planted magnitude", mw, 4, 8)
     interface.check_covers(latitude, longitude)
     depth_km, strike, dip = (
-        float(measure(latitude, longitude))
-        for measure in (interface.depth_km, interface.strike, interface.dip)
+        float(measure(latitude, longitude)) for measure in (interface.depth_km, interface.strike, interface.dip)
     )
     if depth_km <= _LEAST_TOP_DEPTH_KM:
         raise InputError(f"The interface at {latitude:.2f}, {longitude:.2f} is too shallow to hold a fault.")

@@ -128,9 +128,7 @@ def _availability(stations: tuple[Station, ...]) -> dict[str, Any]:
     days = int((last - first).astype(int)) + 1
     width = -(-days // 400)
     lengths = np.bincount(np.arange(days) // width)
-    counts = [
-        np.bincount((one.dates - first).astype(int) // width, minlength=lengths.size) for one in stations
-    ]
+    counts = [np.bincount((one.dates - first).astype(int) // width, minlength=lengths.size) for one in stations]
     return {
         "dates": first + width * np.arange(lengths.size),
         "percent": (100 * np.array(counts) // lengths).astype(np.uint8),

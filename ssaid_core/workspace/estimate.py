@@ -37,9 +37,7 @@ def estimate_seconds(workspace: Workspace, work: float) -> float:
 
 def record_pace(workspace: Workspace, work: float, seconds: float) -> None:
     if work and seconds > 20:  # a short run is mostly start-up and faults
-        storage.write_json(
-            workspace.root / "pace.json", {"core_seconds": seconds * available_threads() / work}
-        )
+        storage.write_json(workspace.root / "pace.json", {"core_seconds": seconds * available_threads() / work})
 
 
 def spoken_duration(seconds: float) -> str:

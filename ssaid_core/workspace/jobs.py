@@ -60,9 +60,7 @@ class Job:
             (self.folder / "claimed").mkdir()
         except OSError:
             return False
-        storage.write_json(
-            self.folder / "process.json", {"pid": os.getpid(), "born": psutil.Process().create_time()}
-        )
+        storage.write_json(self.folder / "process.json", {"pid": os.getpid(), "born": psutil.Process().create_time()})
         return self.active
 
     def report(self, **progress: Any) -> None:

@@ -22,9 +22,7 @@ _JOBS_KEPT = 5  # of each kind, once they have ended
 
 class Workspace:
     def __init__(self, root: Path | None = None) -> None:
-        self.root = root or Path(
-            os.environ.get(WORKSPACE_VARIABLE) or user_data_path("ssaid", appauthor=False)
-        )
+        self.root = root or Path(os.environ.get(WORKSPACE_VARIABLE) or user_data_path("ssaid", appauthor=False))
 
     def datasets(self) -> dict[str, Dataset]:
         return {key: Dataset(key, folder) for key, folder in subfolders(self.root / "datasets").items()}
@@ -41,9 +39,7 @@ class Workspace:
         return dataset
 
     def demo_dataset(self) -> Dataset:
-        dataset = next(
-            (one for one in self.datasets().values() if one.label.get("demo") and one.reading), None
-        )
+        dataset = next((one for one in self.datasets().values() if one.label.get("demo") and one.reading), None)
         if dataset is None:
             dataset = self.new_dataset("Demo: simulated western Shikoku")
             for path in sorted((DATA_FOLDER / "demo").glob("*.csv")):
@@ -89,9 +85,7 @@ class Workspace:
         """Newest first."""
         every = (Job(folder) for folder in subfolders(self.root / "jobs").values())
         return [
-            job
-            for job in every
-            if job.kind and job.kind in (kinds or [job.kind]) and subject in (None, job.subject)
+            job for job in every if job.kind and job.kind in (kinds or [job.kind]) and subject in (None, job.subject)
         ]
 
     def job(self, key: str | None) -> Job | None:

@@ -78,9 +78,7 @@ def _run(job: Job, workspace: Workspace, report: _Reporter) -> None:
     saved = workspace.run(job.subject)
     resuming = (saved.folder / "inputs" / "index.json").exists()
     stored = (
-        StoredInputs(saved.folder / "inputs")
-        if resuming
-        else workspace.dataset(saved.label.get("dataset")).inputs()
+        StoredInputs(saved.folder / "inputs") if resuming else workspace.dataset(saved.label.get("dataset")).inputs()
     )
     settings, scheduler = settings_from_json(job.arguments["settings"]), job.arguments.get("scheduler")
     run = run_network(stored.load(), saved.folder, settings, scheduler=scheduler, progress=report)
@@ -97,9 +95,7 @@ def _try_station(job: Job, workspace: Workspace, report: _Reporter) -> None:
 
 
 def _invert(job: Job, workspace: Workspace, report: _Reporter) -> None:
-    dated = [
-        one | {name: pd.Timestamp(one[name]) for name in ("start", "end")} for one in job.arguments["targets"]
-    ]
+    dated = [one | {name: pd.Timestamp(one[name]) for name in ("start", "end")} for one in job.arguments["targets"]]
     run, settings = workspace.run(job.subject).reviewed().run, settings_from_json(job.arguments["settings"])
     invert_on_demand(run, [Target(**target) for target in dated], settings, report)
 

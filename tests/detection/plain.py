@@ -135,10 +135,7 @@ def grid_members(values, window, components, levels, size, seed):
     """Each member's change-points, by k, s and m."""
     signals = reconstructions(standardised(values), window)
     noises = np.random.default_rng(seed).standard_normal((size, len(values)))
-    return [
-        [[member_points(signals[k - 1] + s / 100 * noise) for noise in noises] for s in levels]
-        for k in components
-    ]
+    return [[[member_points(signals[k - 1] + s / 100 * noise) for noise in noises] for s in levels] for k in components]
 
 
 def voters(members):

@@ -7,9 +7,7 @@ def ramps(days, noise, seed, period=74, length=7):
     """A steady fall with a rise every `period` days, plus white noise relative to its scatter."""
     starts = np.arange(period // 2, days - period // 2, period)
     truth = np.sort([*starts, *(starts + length)])
-    values = (
-        np.clip((np.arange(days)[:, None] - starts) / length, 0, 1).sum(axis=1) - np.arange(days) / period
-    )
+    values = np.clip((np.arange(days)[:, None] - starts) / length, 0, 1).sum(axis=1) - np.arange(days) / period
     return values / values.std() + noise * np.random.default_rng(seed).standard_normal(days), truth
 
 

@@ -64,6 +64,4 @@ def test_a_lone_change_point_gets_its_likelihood_weighted_day():
     values = np.abs(np.arange(80) - 40) / 15 + white_noise(80, seed=1)
     days = np.arange(35 - 12, 35 + 13)
     weights = np.exp([-dense_residual(values, [day]) / 2 for day in days])
-    assert likely_days(ramp_sums(values), np.array([0, 35, 79]), 1.0) == [
-        round(np.average(days, weights=weights))
-    ]
+    assert likely_days(ramp_sums(values), np.array([0, 35, 79]), 1.0) == [round(np.average(days, weights=weights))]

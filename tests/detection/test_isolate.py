@@ -21,9 +21,7 @@ def r_answers(shared):
 def test_gives_the_answers_of_the_r_package(r_answers):
     for case in r_answers:
         assert isolate_detect(case["values"]).tolist() == case["change_points"]
-        assert (
-            threshold_pass(standardised(np.array(case["values"])), 1.4, 3).tolist() == case["threshold_pass"]
-        )
+        assert threshold_pass(standardised(np.array(case["values"])), 1.4, 3).tolist() == case["threshold_pass"]
 
 
 def test_the_plain_version_gives_them_too(r_answers):

@@ -113,9 +113,7 @@ def test_the_smallest_grid_is_one_run_of_isolate_detect(vote, quick):
 def test_a_long_series_matches_the_plain_version():
     values, _ = ramps(6000, 0.3, seed=2, period=400, length=20)
     found = detect(values, True, M=10, L=4, Q=1)
-    assert found.change_points.tolist() == plain.vote(
-        values, plain.grid_members(values, 10, [5, 10], [4], 1, 0)
-    )
+    assert found.change_points.tolist() == plain.vote(values, plain.grid_members(values, 10, [5, 10], [4], 1, 0))
 
 
 @pytest.mark.parametrize("vote", VOTES)

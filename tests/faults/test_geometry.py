@@ -34,9 +34,7 @@ def test_a_plane_across_the_180th_meridian():
     longitudes, latitudes = np.arange(178, 182.01, 0.05), np.arange(-1, 1.01, 0.05)
     west_km = (180 - longitudes) * distance_km(0, 0, 0, 1)
     depth_km = np.tile(45 + west_km * np.tan(np.radians(10)), (len(latitudes), 1))
-    interface = pickle.loads(
-        pickle.dumps(interface_for("hikurangi", SlabGrid(longitudes, latitudes, depth_km)))
-    )
+    interface = pickle.loads(pickle.dumps(interface_for("hikurangi", SlabGrid(longitudes, latitudes, depth_km))))
     points = 0, np.array([179.5, 180, -180, -179.5, -178.01])  # the last is at the edge
     np.testing.assert_allclose(interface.depth_km(*points)[:4], [54.803, 45, 45, 35.197], atol=1e-3)
     np.testing.assert_allclose(interface.dip(*points), 10)
@@ -67,6 +65,4 @@ def test_built_in_interfaces_dip_landward_and_end(region, latitude, longitude, l
 
 def test_results_can_be_drawn_without_loading_numba():
     modules = ", ".join(f"ssaid_core.faults.{name}" for name in ("estimate", "interface", "displacement"))
-    subprocess.run(
-        [sys.executable, "-c", f"import sys, {modules}; assert 'numba' not in sys.modules"], check=True
-    )
+    subprocess.run([sys.executable, "-c", f"import sys, {modules}; assert 'numba' not in sys.modules"], check=True)

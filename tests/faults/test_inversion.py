@@ -28,9 +28,7 @@ GUESS = (33.4, 132.6)
 def observe(fault, sigma_mm=1.0, shared_mm=0.0, seed=0, side=6):
     random = np.random.default_rng(seed)
     axis = 20 * (np.arange(side) - side / 2)
-    sites = LocalFrame(fault.latitude, fault.longitude).to_degrees(
-        *np.reshape(np.meshgrid(axis, axis), (2, -1))
-    )
+    sites = LocalFrame(fault.latitude, fault.longitude).to_degrees(*np.reshape(np.meshgrid(axis, axis), (2, -1)))
     sigmas, shared = np.tile([1.0, 1, 3], (side**2, 1)) * sigma_mm, np.array([1.0, 1, 3]) * shared_mm
     observed = surface_displacement_mm(fault, *sites) + random.normal(0, sigmas) + random.normal(0, shared)
     return Displacements(tuple(map(str, range(side**2))), *sites, observed, sigmas, shared)
@@ -75,16 +73,12 @@ def test_arrays_agree_with_the_row(estimate):
 
 def test_the_seed_settles_the_result(estimate):
     assert invert(observe(TRUTH)).row() == estimate.row()
-    assert invert(observe(TRUTH), seed=1).row()["mw_median"] == pytest.approx(
-        estimate.row()["mw_median"], abs=0.01
-    )
+    assert invert(observe(TRUTH), seed=1).row()["mw_median"] == pytest.approx(estimate.row()["mw_median"], abs=0.01)
 
 
 def test_intervals_cover_the_truth_despite_shared_noise():
     rows = [invert(observe(TRUTH, shared_mm=1.5, seed=seed)).row() for seed in range(12)]
-    covered = [
-        r[f"{name}_low"] < getattr(TRUTH, name) < r[f"{name}_high"] for r in rows for name in PARAMETERS
-    ]
+    covered = [r[f"{name}_low"] < getattr(TRUTH, name) < r[f"{name}_high"] for r in rows for name in PARAMETERS]
     assert np.mean(covered) > 0.88
     assert np.median([row["mw_high"] - row["mw_low"] for row in rows]) < 0.35
 

@@ -82,9 +82,7 @@ def tenv3(planted, station="SIMU"):
         # The whole metres of east change from row to row, as they may after a reset.
         f"{opening} 132.5 {12 + row % 2} {e - row % 2:.6f} 3680000 {n:.6f} 50 {u:.6f} 0.0000 "
         f"0.000800 0.000900 0.003000 0.010000 0.020000 0.030000 {LATITUDE:.10f} {LONGITUDE - 360:.10f} 50.0"
-        for row, (opening, (e, n, u)) in enumerate(
-            zip(_ngl_opening(planted, station), planted.mm / 1000, strict=True)
-        )
+        for row, (opening, (e, n, u)) in enumerate(zip(_ngl_opening(planted, station), planted.mm / 1000, strict=True))
     )
     return _lines(header, rows)
 
@@ -133,9 +131,7 @@ def gsi_pos(planted, reference_frame="ITRF2014"):
 def jpl_series(planted):
     rows = zip(planted.julian_years, planted.mm / 1000, planted.days, strict=True)
     filler = "0.001 " * 7
-    return _lines(
-        "", (f"{t:.8f} {e:.6f} {n:.6f} {u:.6f} {filler}{d:%Y %m %d} 12 0 0" for t, (e, n, u), d in rows)
-    )
+    return _lines("", (f"{t:.8f} {e:.6f} {n:.6f} {u:.6f} {filler}{d:%Y %m %d} 12 0 0" for t, (e, n, u), d in rows))
 
 
 def jpl_components(planted):
@@ -165,9 +161,7 @@ def sopac(planted):
         f"# Latitude (DD): {LATITUDE}\n# East Longitude (DD): {LONGITUDE}\n"
     )
     rows = zip(planted.calendar_years, planted.days, planted.mm, strict=True)
-    return _lines(
-        header, (f"{t:.4f} {d:%Y %j} {n:.2f} {e:.2f} {u:.2f} 1.0 1.0 2.0" for t, d, (e, n, u) in rows)
-    )
+    return _lines(header, (f"{t:.4f} {d:%Y %j} {n:.2f} {e:.2f} {u:.2f} 1.0 1.0 2.0" for t, d, (e, n, u) in rows))
 
 
 def mom_set(planted):

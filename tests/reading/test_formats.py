@@ -42,9 +42,7 @@ def test_real_samples_read_as_expected(shared):
         for column in ("latitude", "longitude", "east_mm", "north_mm", "up_mm", "value_mm"):
             figure = facts.get(figures.get(column, column))
             tolerance = 0.01 if column.endswith("mm") else 1.5e-6
-            assert row[column] == pytest.approx(
-                np.nan if figure is None else figure, abs=tolerance, nan_ok=True
-            )
+            assert row[column] == pytest.approx(np.nan if figure is None else figure, abs=tolerance, nan_ok=True)
 
 
 def test_real_components_join_by_date_and_take_coordinates_from_a_list(shared):

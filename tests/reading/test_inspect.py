@@ -46,17 +46,10 @@ def test_the_table_says_what_was_understood(tmp_path, capsys):
     (tmp_path / "a.csv").write_text("station,date,east,north\n" + rows)
     (tmp_path / "list.csv").write_text("station,lat,lon\n=A1,33.5,190\n")
     assert "--units" in inspect(capsys, tmp_path / "a.csv")[2]
-    status, (row,), messages = inspect(
-        capsys, tmp_path / "a.csv", "--units", "m", "--stations", tmp_path / "list.csv"
-    )
+    status, (row,), messages = inspect(capsys, tmp_path / "a.csv", "--units", "m", "--stations", tmp_path / "list.csv")
     assert status == 0
-    assert (
-        ",".join(list(row)[:10]) == "station,format,latitude,longitude,days,first,last,east_mm,north_mm,up_mm"
-    )
-    assert (
-        ",".join(list(row.values())[:-1])
-        == "'=A1,table,33.5,-170.0,3,2010-01-01,2010-01-06,3.0,-2.0,,,m,,3,3,1"
-    )
+    assert ",".join(list(row)[:10]) == "station,format,latitude,longitude,days,first,last,east_mm,north_mm,up_mm"
+    assert ",".join(list(row.values())[:-1]) == "'=A1,table,33.5,-170.0,3,2010-01-01,2010-01-06,3.0,-2.0,,,m,,3,3,1"
     assert row["warnings"] in messages
 
 
@@ -66,9 +59,7 @@ def test_a_missing_path_or_an_empty_folder_exits_2(tmp_path, capsys):
 
 
 def test_a_warning_that_many_stations_share_is_printed_once(tmp_path, capsys):
-    (tmp_path / "a.csv").write_text(
-        "station,date,e_mm,n_mm\n" + "".join(f"S{n},2010-01-01,1,2\n" for n in range(50))
-    )
+    (tmp_path / "a.csv").write_text("station,date,e_mm,n_mm\n" + "".join(f"S{n},2010-01-01,1,2\n" for n in range(50)))
     _, rows, messages = inspect(capsys, tmp_path)
     assert (len(rows), messages.count("\n")) == (50, 1)
     assert "and 45 more: No coordinates" in messages

@@ -79,9 +79,7 @@ def odd_tables(draw):
     return "\n".join(map(draw(st.sampled_from(",; \t")).join, [names, *rows])).encode()
 
 
-@pytest.mark.parametrize(
-    "contents", [st.binary(), damaged_files(), odd_tables()], ids=["bytes", "damage", "tables"]
-)
+@pytest.mark.parametrize("contents", [st.binary(), damaged_files(), odd_tables()], ids=["bytes", "damage", "tables"])
 @pytest.mark.filterwarnings("error")
 @settings(max_examples=200, deadline=None, derandomize=True, database=None)
 @given(data=st.data(), options=OPTIONS)

@@ -87,8 +87,7 @@ def test_japanese_tremor_times_become_utc(tmp_path):
 @pytest.mark.parametrize(
     "text",
     [
-        "# Simulated\nevent,start,end,latitude,longitude,mw,depth_km\n"
-        "1,2012-01-05,2012-01-12,33.1,132.1,6.1,30\n",
+        "# Simulated\nevent,start,end,latitude,longitude,mw,depth_km\n1,2012-01-05,2012-01-12,33.1,132.1,6.1,30\n",
         "year,month,day,lat,lon,dep,mag,strike,duration\n2012,1,5,33.1,132.1,30,6.1,230,604800\n",
     ],
 )
@@ -101,9 +100,7 @@ def test_event_catalogues(tmp_path, text):
 def slab_xyz():
     west = np.where(LONGITUDES > 180, LONGITUDES - 360, LONGITUDES)
     return "".join(
-        f"{west[column]},{LATITUDES[row]},{-DEPTHS_KM[row, column]}\n"
-        for row in (1, 0)
-        for column in range(3)
+        f"{west[column]},{LATITUDES[row]},{-DEPTHS_KM[row, column]}\n" for row in (1, 0) for column in range(3)
     )
 
 

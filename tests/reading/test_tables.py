@@ -68,9 +68,7 @@ ORDINARY = {
     "year, month, day": written(
         TABLE.drop(columns="date").assign(yyyy=PLANTED.days.year, mm=PLANTED.days.month, dd=PLANTED.days.day)
     ),
-    "day of year": written(
-        TABLE.drop(columns="date").assign(year=PLANTED.days.year, doy=PLANTED.days.day_of_year)
-    ),
+    "day of year": written(TABLE.drop(columns="date").assign(year=PLANTED.days.year, doy=PLANTED.days.day_of_year)),
 }
 
 
@@ -93,9 +91,7 @@ def test_the_rule_behind_decimal_years_is_found(tmp_path, stamp):
     }[stamp]
     keep = days.day_of_year < 366  # which the 365.25 rule cannot write
     text = written(frame(planted).assign(date=np.round(years, 4))[keep])
-    np.testing.assert_array_equal(
-        read(tmp_path, {"a.csv": text}).stations[0].dates, days[keep].to_numpy("M8[D]")
-    )
+    np.testing.assert_array_equal(read(tmp_path, {"a.csv": text}).stations[0].dates, days[keep].to_numpy("M8[D]"))
 
 
 SHORT = truth("2012-03-01", 10)
@@ -167,10 +163,7 @@ def test_a_few_bad_cells_are_a_warning_and_many_a_refusal(tmp_path):
     assert np.flatnonzero(np.isnan(inputs.stations[0].positions_mm["east"])).tolist() == [3, 4, 5]
     assert all(text in inputs.reports[0].message for text in ("#DIV/0!", "-9999", "1 of 41 dates"))
     cells[:20] = "1.5 mm"
-    assert (
-        "20 of 40 numbers"
-        in read(tmp_path, {"a.csv": written(TABLE.assign(east_mm=cells))}).reports[0].message
-    )
+    assert "20 of 40 numbers" in read(tmp_path, {"a.csv": written(TABLE.assign(east_mm=cells))}).reports[0].message
 
 
 def test_cells_that_slid_into_other_columns_are_never_read(tmp_path):
@@ -187,9 +180,7 @@ def test_cells_that_slid_into_other_columns_are_never_read(tmp_path):
 def test_codes_stay_text_across_blocks(tmp_path, monkeypatch):
     monkeypatch.setattr(rows, "_BLOCK_BYTES", 1000)
     names = ["007", "1E5", "7", "NA", "nan"]
-    stations = read(
-        tmp_path, {"a.csv": HEADER + "\n" + "".join(BODY.replace("0627", n) for n in names)}
-    ).stations
+    stations = read(tmp_path, {"a.csv": HEADER + "\n" + "".join(BODY.replace("0627", n) for n in names)}).stations
     assert [station.name for station in stations] == names
     for station in stations:
         assert_reads_as(station, PLANTED)

@@ -37,9 +37,7 @@ def test_stations_drift_landward_and_events_slip_back(name):
     np.testing.assert_allclose(truth.loc[0, ["length_km", "width_km"]].astype(float), [50, 35])
     assert (truth.end - truth.start).dt.days.between(region.duration_min_days, region.duration_max_days).all()
     assert (truth.start[1] - truth.end[0]).days > 4 * region.averaging_days
-    assert all(
-        distance_km(*sites(network), *centre).min() < 20 for centre in truth[["latitude", "longitude"]].values
-    )
+    assert all(distance_km(*sites(network), *centre).min() < 20 for centre in truth[["latitude", "longitude"]].values)
 
 
 def test_an_event_adds_okadas_displacement_between_its_dates():
@@ -55,9 +53,7 @@ def test_planting_copes_with_one_component_and_no_coordinates():
     network = simulate_network(stations=1, magnitudes=[6.3], **SILENT)
     flat = replace(network.stations[0], positions_mm={"value": np.zeros(547)})
     fault = network.events[0].fault
-    single, lost = plant(
-        [flat, replace(flat, latitude=None)], [PlantedEvent(fault, "2008-05-01", "2008-05-05")]
-    )
+    single, lost = plant([flat, replace(flat, latitude=None)], [PlantedEvent(fault, "2008-05-01", "2008-05-05")])
     east, north, _ = surface_displacement_mm(fault, flat.latitude, flat.longitude)[0]
     assert single.positions_mm["value"][-1] == pytest.approx(np.hypot(east, north), rel=0.01)
     assert not lost.positions_mm["value"].any() and not flat.positions_mm["value"].any()
@@ -93,10 +89,7 @@ def test_impossible_networks_are_refused(options, cause):
 
 
 def test_the_command_writes_what_it_simulated(tmp_path):
-    assert (
-        main(["simulate", "--out", str(tmp_path), "--stations", "4", "--magnitudes", "6.1", "--seed", "5"])
-        == 0
-    )
+    assert main(["simulate", "--out", str(tmp_path), "--stations", "4", "--magnitudes", "6.1", "--seed", "5"]) == 0
     network = simulate_network(stations=4, magnitudes=[6.1], seed=5)
     series, truth = (pd.read_csv(tmp_path / name, skiprows=1) for name in ("series.csv", "truth.csv"))
     written, last = series[series.station == "S0004"], network.stations[-1]

@@ -10,9 +10,7 @@ from ssaid_core.simulation.noise import flicker_noise, shared_noise, white_noise
 def test_size_spectrum_and_seed(noise, spectral_index):
     series = noise(50_000, sigma=2.5, seed=3)
     frequencies, power = welch(series, nperseg=1024)
-    assert np.polyfit(np.log(frequencies[2:-1]), np.log(power[2:-1]), 1)[0] == pytest.approx(
-        spectral_index, abs=0.05
-    )
+    assert np.polyfit(np.log(frequencies[2:-1]), np.log(power[2:-1]), 1)[0] == pytest.approx(spectral_index, abs=0.05)
     assert series.std() == pytest.approx(2.5, rel=0.02)
     assert (series == noise(50_000, sigma=2.5, seed=3)).all() and (series != noise(50_000, sigma=2.5)).all()
 

@@ -61,9 +61,7 @@ def _read_edited_csv(document: Document) -> Content:
     """Slower, and for a file that has been through a spreadsheet."""
     table = Table(document)
     facts = _facts(document, table.layout.first_line, _CSV_PLACE)
-    return Content(
-        "series", _CSV, [replace(piece, format=_CSV, **facts) for piece in read_series(table).pieces]
-    )
+    return Content("series", _CSV, [replace(piece, format=_CSV, **facts) for piece in read_series(table).pieces])
 
 
 def _facts(document: Document, header_line: int, place_pattern: str) -> dict[str, Any]:

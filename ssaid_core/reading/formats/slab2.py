@@ -53,9 +53,7 @@ def points_content(document: Document, x: Floats, y: Floats, z: Floats, contours
         document.warnings.append("Contours are coarse for a slow slip fault. Prefer the .grd or .xyz file.")
         return _content("Slab2 contours", *_between_contours(x, y, z))
     (longitudes, columns), (latitudes, rows) = (np.unique(a.round(6), return_inverse=True) for a in (x, y))
-    if not (_is_regular(longitudes) and _is_regular(latitudes)) or len(longitudes) * len(
-        latitudes
-    ) > 20 * len(x):
+    if not (_is_regular(longitudes) and _is_regular(latitudes)) or len(longitudes) * len(latitudes) > 20 * len(x):
         raise InputError("It has three columns of numbers, but they are not depths on a regular grid.")
     _check_nodes(len(longitudes) * len(latitudes))
     depths = np.full((len(latitudes), len(longitudes)), np.nan)
@@ -107,11 +105,7 @@ def _between_contours(x: Floats, y: Floats, z: Floats) -> tuple[Floats, Floats, 
 
 def _content(format_name: str, longitudes: Floats, latitudes: Floats, depths: Floats) -> Content:
     is_grid = longitudes.ndim == latitudes.ndim == 1 and depths.shape == (len(latitudes), len(longitudes))
-    if (
-        not is_grid
-        or min(depths.shape) < 2
-        or not on_earth(np.abs(latitudes).max(), np.abs(longitudes).max())
-    ):
+    if not is_grid or min(depths.shape) < 2 or not on_earth(np.abs(latitudes).max(), np.abs(longitudes).max()):
         raise InputError("It is not a grid of at least 2 by 2 longitudes and latitudes.")
     if not (known := depths[np.isfinite(depths)]).size:
         raise InputError("The grid holds no depths.")

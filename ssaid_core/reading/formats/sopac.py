@@ -16,10 +16,7 @@ def read(document: Document) -> Content | None:
     if first is None or any(line.strip()[:1] not in ("", "#") for line in document.lines[:first]):
         return None  # under a line of column names it is a table, in whose order east may come first
     header = document.above(first)
-    if (
-        not re.search(r"(?i)model terms|n component|\bN\s+E\s+U\b", header)
-        and ".neu" not in document.name.lower()
-    ):
+    if not re.search(r"(?i)model terms|n component|\bN\s+E\s+U\b", header) and ".neu" not in document.name.lower():
         return None
     columns = {"north": 3, "east": 4, "up": 5}
     rows = fixed_rows(document, first, {"year": 0} | columns, 9)

@@ -107,9 +107,7 @@ def naming_column(table: Table) -> int | None:
     columns = [table.columns[role] for role in _NAMING_ROLES if role in table.columns]
     if "station" not in table.columns and "label" in table.columns:
         cells = table.cells(table.columns["label"])
-        counts_rows = (
-            len(cells) > 2 and cells[1:3] in (["1", "2"], ["2", "3"]) and len(set(cells)) == len(cells)
-        )
+        counts_rows = len(cells) > 2 and cells[1:3] in (["1", "2"], ["2", "3"]) and len(set(cells)) == len(cells)
         if counts_rows and (table.date_roles or "title" in table.columns):
             columns.pop(0)
     return columns[0] if columns else None

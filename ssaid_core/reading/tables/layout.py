@@ -71,9 +71,7 @@ def _cells(line: str, separator: str) -> list[str]:
     line = re.sub(r"^\s*[#%]+", "", line[:20_000])
     if separator == WHITE_SPACE:  # "east (mm)" is one header
         return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+(?: [(\[][^\s\d]+[)\]])?', line)]
-    cells = [
-        cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    ]
+    cells = [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -113,9 +111,7 @@ def _start_of_like_rows(rows: list[list[str]], body: list[int]) -> tuple[int | N
         raise InputError(UNRECOGNISED)
     first = next(index for index in body if shapes[index][:3] == usual)
     above = next((index for index in reversed(range(first)) if any(rows[index])), None)
-    named = (
-        above is not None and len(rows[above]) == len(rows[first]) and not any(map(_is_datum, rows[above]))
-    )
+    named = above is not None and len(rows[above]) == len(rows[first]) and not any(map(_is_datum, rows[above]))
     return above if named else None, first
 
 

@@ -63,9 +63,7 @@ def _check_columns(table: Table) -> None:
     if table.has_any(*COMPONENTS):
         raise table.doubt("No column is known to hold the date.", "date")
     undated = () if table.date_roles else ("date",)
-    raise table.doubt(
-        f"No column is known to hold {'dates or ' * len(undated)}positions.", *undated, *COMPONENTS
-    )
+    raise table.doubt(f"No column is known to hold {'dates or ' * len(undated)}positions.", *undated, *COMPONENTS)
 
 
 def _check_one_station(table: Table, rows: pd.DataFrame) -> None:
@@ -101,9 +99,7 @@ def _units(table: Table, rows: pd.DataFrame, component: str) -> tuple[np.ndarray
     if "unit" in rows:
         codes, texts = distinct_text(rows["unit"])
         return codes, [headers.unit_of(text) or document.options.units or "" for text in texts]
-    remarks = re.findall(
-        r"(?i)\bunits?\b\W+(?:are |in )*(\w+)\W*$", document.above(table.layout.first_line), re.M
-    )
+    remarks = re.findall(r"(?i)\bunits?\b\W+(?:are |in )*(\w+)\W*$", document.above(table.layout.first_line), re.M)
     stated = headers.unit_of(remarks[0]) if len(remarks) == 1 else None
     return 0, [stated or document.options.units or ""]
 

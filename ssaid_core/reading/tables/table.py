@@ -133,9 +133,7 @@ class Table:
             for role in numeric:
                 part[role], failed = read_numbers(block[wanted[role]], mark)
                 unreadable[role].append(failed)
-            parts.append(
-                pd.DataFrame({role: pd.Series(cells, dtype=cells.dtype) for role, cells in part.items()})
-            )
+            parts.append(pd.DataFrame({role: pd.Series(cells, dtype=cells.dtype) for role, cells in part.items()}))
         total = sum(map(len, parts))
         self._tolerate("rows, having too many or too few cells,", misfits, total + sum(map(len, misfits)))
         if not total:

@@ -1,0 +1,113 @@
+"""How quickly the dashboard answers, in headless Chromium on the same machine.
+
+python -m benchmarks.dashboard [--upload] [RUN_FOLDER...]
+
+With run folders, it times their pages and changing station. With --upload, 300 MB of simulated files.
+"""
+
+import argparse
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+from benchmarks.reading import write_network
+from tests.browser.dashboard import Dashboard, launch_chromium, upload
+
+# From the key press to the frame after the new station's figure is drawn.
+CHANGE_STATION = """() => new Promise((resolve) => {
+    const plot = document.querySelector("#stations-figure .js-plotly-plot"), started = performance.now();
+    plot.once("plotly_afterplot", () => requestAnimationFrame(() => resolve(performance.now() - started)));
+    document.body.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight", bubbles: true }));
+})"""
+WATCH_STALLS = """() => {
+    window.longestStall = 0;
+    new PerformanceObserver((tasks) => tasks.getEntries().forEach(
+        (task) => (window.longestStall = Math.max(window.longestStall, task.duration)))).observe({ type: "longtask" });
+}"""
+DRAWN = {
+    "events": "#events-timeline .point",
+    "faults": "#faults-map .js-fill",
+    "stations": "#stations-figure .js-line",
+}
+
+
+@contextmanager
+def timed(what: str) -> Iterator[None]:
+    started = time.perf_counter()
+    yield
+    print(f"{what}: {time.perf_counter() - started:.2f} s", flush=True)
+
+
+@contextmanager
+def fresh_dashboard(browser) -> Iterator[Dashboard]:
+    with tempfile.TemporaryDirectory() as scratch:
+        dashboard = Dashboard(Path(scratch, "workspace"), browser)
+        try:
+            yield dashboard
+        finally:
+            dashboard.close()
+
+
+def first_minute(browser) -> None:
+    with fresh_dashboard(browser) as dashboard:
+        page = dashboard.start(NUMBA_CACHE_DIR=str(dashboard.workspace.root.with_name("kernels"))).tab()
+        with timed("Nothing compiled: from the click on the demo to its events"):
+            page.click("#run-demo")
+            page.wait_for_selector(DRAWN["events"])
+    with fresh_dashboard(browser) as dashboard:
+        with timed("From starting the server to its first answer"):
+            dashboard.start()
+        dashboard.workspace.demo_dataset()
+        page = dashboard.tab("/detect")
+        time.sleep(5)  # as a user reads the form
+        with timed("From the click on Run to a provisional answer, full grid"):
+            page.click("#detect-run")
+            page.wait_for_function("document.querySelector('#detect-status strong')")
+
+
+def review(browser, folder: Path) -> None:
+    with fresh_dashboard(browser) as dashboard:
+        page = dashboard.start("--open", folder).tab("/runs")
+        time.sleep(5)
+        for name, selector in DRAWN.items():
+            with timed(f"{folder.name}: opening {name}"):
+                page.click(f"#nav-{name}")
+                page.wait_for_selector(selector, state="attached")
+            time.sleep(2)
+        changes_ms = [page.wait_for_timeout(500) or page.evaluate(CHANGE_STATION) for _ in range(29)]
+        print(f"{folder.name}: changing station, median {np.median(changes_ms):.0f} ms, worst {max(changes_ms):.0f} ms")
+
+
+def large_upload(browser) -> None:
+    with fresh_dashboard(browser) as dashboard, tempfile.TemporaryDirectory() as scratch:
+        write_network(Path(scratch), "NGL tenv3", 460)
+        files = sorted(Path(scratch).iterdir())
+        page = dashboard.start().tab()
+        page.wait_for_selector(".drop")
+        page.evaluate(WATCH_STALLS)
+        with timed(
+            f"Uploading and reading {len(files)} files, {sum(one.stat().st_size for one in files) / 1e6:.0f} MB"
+        ):
+            upload(page, files)
+            page.wait_for_selector("#data-stations .ag-row")
+        print(f"The tab's longest stall: {page.evaluate('longestStall'):.0f} ms")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("runs", nargs="*", type=Path)
+    parser.add_argument("--upload", action="store_true")
+    arguments = parser.parse_args()
+    with sync_playwright() as playwright:
+        chromium = launch_chromium(playwright)
+        for run in arguments.runs:
+            review(chromium, run.resolve())
+        if arguments.upload:
+            large_upload(chromium)
+        if not arguments.runs and not arguments.upload:
+            first_minute(chromium)

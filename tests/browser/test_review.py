@@ -1,0 +1,84 @@
+import re
+
+import pandas as pd
+from playwright.sync_api import expect
+
+from ssaid_core.review.reviewed import Reviewed
+from tests.browser.dashboard import download, field
+
+
+def test_verdicts_from_two_tabs_survive_a_restart(dashboard, small_run, tmp_path):
+    first = dashboard.start().tab("/stations?run=small&station=S0006")
+    second = dashboard.tab("/stations?run=small&station=S0006")
+    expect(second.locator("#stations-title")).to_have_text("S0006")
+    second.keyboard.press("ArrowRight")
+    expect(second.locator("#stations-title")).to_have_text("S0007")
+    expect(second).to_have_url(re.compile("station=S0007&pair="))
+    second.click("#stations-accept")
+    first.click("#stations-reject")
+    expect(first.locator("#stations-pair-title")).to_contain_text("rejected")
+    first.fill("#stations-note", "=snow <b>on it</b>")
+    first.press("#stations-note", "Enter")
+    expect(first.locator("#stations-pairs")).to_contain_text("✎")
+    link = first.url
+
+    dashboard.kill_server()
+    page = dashboard.start().tab(link)
+    expect(page.locator("#stations-pair-title")).to_contain_text("rejected")
+    expect(page.locator("#stations-note")).to_have_value("=snow <b>on it</b>")
+    judged = pd.read_csv(download(page, "Pairs and verdicts", tmp_path)).dropna(subset="verdict")
+    assert judged[["station", "verdict", "confirmed"]].to_numpy().tolist() == [
+        ["S0006", "rejected", False],
+        ["S0007", "accepted", True],
+    ]
+
+
+def test_adding_moving_undoing_and_inverting_a_pair(dashboard, small_run):
+    page = dashboard.start().tab("/stations?run=small&station=S0006")
+    expect(page.locator("#stations-reasons")).to_contain_text("because p̃")
+    page.get_by_text("L1 trend filter").click()
+    expect(page.locator("#stations-figure .y3tick")).to_have_text("L1 trend filter")
+    for view, drawn in (("Cleaning", ".y6tick"), ("Vote", ".hm"), ("Series", ".y4tick")):
+        page.locator("#stations-tab").get_by_text(view).click()
+        expect(page.locator(f"#stations-figure {drawn}").first).to_be_attached()
+    page.fill("#stations-start", "2008-07-10")
+    page.fill("#stations-end", "2008-07-15")
+    page.click("#stations-add")
+    title = page.locator("#stations-pair-title")
+    expect(title).to_have_text("2008-07-10 to 2008-07-15accepted · event 3")
+    page.fill("#stations-end", "2008-07-17")
+    page.click("#stations-move")
+    expect(title).to_contain_text("to 2008-07-17")
+    page.click("#stations-undo")
+    expect(title).to_contain_text("to 2008-07-15")
+
+    page.click("#stations-invert")
+    expect(page.locator("#faults-target")).to_contain_text("2008-07-10")
+    page.get_by_text("Bounds", exact=True).click()
+    field(page, "bounds", "faults:length_max_km").fill("12")
+    page.click("#faults-invert")
+    expect(page.locator("#faults-choice")).to_contain_text("S0006 2008-07-10")
+    assert Reviewed(small_run).faults.length_km.iloc[-1] <= 12
+    for plot, drawn in (("Joint plot", "Samples"), ("Traces", "Chain 2")):
+        page.get_by_text(plot).click()
+        expect(page.locator("#faults-posterior .legend")).to_contain_text(drawn)
+    page.click("#faults-update")
+    expect(page.locator("#faults-choice")).to_contain_text("Event 3")
+
+
+def test_thresholds_and_rejections_change_the_catalogue(dashboard, small_run):
+    page = dashboard.start().tab("/events?run=small&event=2")
+    headline = page.locator("#events-headline")
+    expect(page.locator("#events-actions-title")).to_have_text("Event 2")
+    page.click("#events-reject")
+    expect(headline).to_contain_text("1 event at")
+    field(page, "thresholds", "scoring:network_threshold").fill("90")
+    expect(headline).to_contain_text("0 events at")
+    page.click("#events-undo")
+    expect(headline).to_contain_text("1 event at")
+    expect(field(page, "thresholds", "scoring:network_threshold")).to_have_value("3.5")
+    page.click("#events-estimate")
+    expect(page.locator("#events-false")).to_contain_text("in 10 surrogates")
+    page.get_by_text("Every pair").click()
+    page.locator("#events-pairs").get_by_text("S0002").first.click()
+    expect(page.locator("#stations-title")).to_have_text("S0002")

@@ -1,0 +1,55 @@
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+
+from ssaid_core import InputError, run_network
+from ssaid_core.runs import workers
+from tests.support import QUICK, free_port, tables_in, wait_until
+
+distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """A scheduler's address and two worker processes, each in a folder of its own."""
+    port = free_port()
+    address = f"tcp://127.0.0.1:{port}"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with ExitStack() as stack:
+
+        def start(*words):
+            command = [sys.executable, "-m", "dask", *words, *local]
+            process = stack.enter_context(
+                subprocess.Popen(command, cwd=tmp_path_factory.mktemp("node"), stderr=subprocess.DEVNULL)
+            )
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", str(port))
+        processes = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        with distributed.Client(address, timeout=90, set_as_default=False) as client:
+            wait_until(lambda: len(client.nthreads()) == 2)
+        yield address, processes
+
+
+def test_a_cluster_gives_the_local_tables_even_if_a_worker_is_killed(cluster, small_network, small_run, tmp_path):
+    address, processes = cluster
+    whole = run_network(small_network.inputs, tmp_path / "whole", QUICK, scheduler=address)
+    assert tables_in(whole.folder) == tables_in(small_run.folder)
+
+    def kill_one(progress):
+        if (progress.stage, progress.done) == ("detecting", 4):
+            processes[0].kill()
+
+    hurt = run_network(small_network.inputs, tmp_path / "hurt", QUICK, scheduler=address, progress=kill_one)
+    assert processes[0].poll() is not None
+    assert tables_in(hurt.folder) == tables_in(small_run.folder)
+
+
+def test_an_absent_scheduler_is_named(small_network, tmp_path, monkeypatch):
+    monkeypatch.setattr(workers, "_CONNECT_TIMEOUT_S", 0.5)
+    with pytest.raises(InputError, match="Cannot reach a Dask scheduler at tcp://127.0.0.1"):
+        run_network(small_network.inputs, tmp_path / "out", QUICK, scheduler=f"tcp://127.0.0.1:{free_port()}")
+    assert not (tmp_path / "out").exists()

@@ -1,0 +1,127 @@
+import errno
+import json
+import os
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+from filelock import FileLock
+
+from ssaid_core import FaultSettings, InputError, ScoreSettings, open_run, region_preset, run_network
+from ssaid_core.runs import detections
+from tests.support import NO_FAULTS, QUICK, tables_in, wait_until
+
+
+@pytest.fixture
+def detected(monkeypatch):
+    """Gains an entry for each station-window that is really detected."""
+    calls, detect = [], detections.detect
+    monkeypatch.setattr(detections, "detect", lambda *args, **options: calls.append(1) or detect(*args, **options))
+    return calls
+
+
+@pytest.mark.parametrize("threads", [1, 5])
+def test_the_tables_do_not_depend_on_threads(small_network, small_run, tmp_path, threads):
+    run = run_network(small_network.inputs, tmp_path / "again", QUICK, threads=threads)
+    assert tables_in(run.folder) == tables_in(small_run.folder)
+
+
+def test_a_killed_run_carries_on(small_run, tmp_path, detected):
+    out = tmp_path / "killed"
+    command = [
+        sys.executable,
+        "-m",
+        "ssaid_core",
+        "run",
+        small_run.folder,
+        "--quick",
+        "--threads",
+        "1",
+        "--out",
+        out,
+    ]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        wait_until(lambda: len(list(out.glob("detections/*.npz"))) >= 3)
+        process.kill()
+    done = len(list(out.glob("detections/*.npz")))
+    with pytest.raises(InputError, match="has not finished"):
+        open_run(out)
+    run_network(small_run.inputs.load(), out, QUICK)
+    assert len(detected) == 16 - done
+    assert tables_in(out) == tables_in(small_run.folder)
+
+
+def test_later_settings_reuse_the_detection(small_network, small_run, detected):
+    region = region_preset("nankai", duration_min_days=5, pair_max_days=20, neighbour_radius_km=45)
+    changed = replace(QUICK, region=region, scoring=ScoreSettings(99), faults=FaultSettings("none"))
+    run = run_network(small_network.inputs, small_run.folder, changed)
+    assert detected == []
+    assert run.events.empty
+    assert run.change_points.equals(small_run.change_points)
+    assert (run.folder / "faults.csv").read_text().startswith("event,latitude,longitude,depth_km")
+
+
+def test_a_different_run_is_replaced_only_on_request(small_network, small_run):
+    before = tables_in(small_run.folder)
+    (small_run.folder / "notes.txt").write_text("mine")
+    with pytest.raises(InputError, match="different run: it differs in --seed"):
+        run_network(small_network.inputs, small_run.folder, replace(NO_FAULTS, seed=1))
+    assert tables_in(small_run.folder) == before
+    assert (
+        run_network(small_network.inputs, small_run.folder, replace(NO_FAULTS, seed=1), overwrite=True).settings.seed
+        == 1
+    )
+    assert (small_run.folder / "notes.txt").read_text() == "mine"
+
+
+def test_someone_elses_files_are_never_replaced(small_network, tmp_path):
+    (tmp_path / "events.csv").write_text("mine")
+    with pytest.raises(InputError, match="holds events.csv"):
+        run_network(small_network.inputs, tmp_path, QUICK, overwrite=True)
+    assert (tmp_path / "events.csv").read_text() == "mine"
+
+
+def test_two_runs_cannot_share_a_folder(small_network, small_run):
+    with FileLock(small_run.folder / ".lock"), pytest.raises(InputError, match="Another run"):
+        run_network(small_network.inputs, small_run.folder, QUICK)
+
+
+def test_a_full_disk_is_named_and_the_run_resumes(small_network, small_run, tmp_path, monkeypatch):
+    out, synchronise = tmp_path / "full", os.fsync
+
+    def fill_up(descriptor):
+        if len(list(out.glob("detections/*.npz"))) >= 4:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        synchronise(descriptor)
+
+    with (
+        monkeypatch.context() as patch,
+        pytest.raises(InputError, match="Cannot write .*detections.*No space left"),
+    ):
+        patch.setattr(os, "fsync", fill_up)
+        run_network(small_network.inputs, out, QUICK)
+    assert not list(out.rglob("*.partial"))
+    assert tables_in(run_network(small_network.inputs, out, QUICK).folder) == tables_in(small_run.folder)
+
+
+@pytest.mark.parametrize("name", ["manifest.json", "candidates.csv", "clean/positions_mm.npy", "clean/network.npz"])
+def test_a_damaged_file_is_named(small_run, name):
+    path = small_run.folder / name
+    path.write_bytes(path.read_bytes()[:40])
+    with pytest.raises(InputError, match=f"{path.name} is damaged"):
+        open_run(small_run.folder).network  # noqa: B018
+
+
+def test_a_damaged_detection_is_computed_again(small_network, small_run, detected):
+    before = tables_in(small_run.folder)
+    next(small_run.folder.glob("detections/*.npz")).write_bytes(b"PK")
+    assert tables_in(run_network(small_network.inputs, small_run.folder, QUICK).folder) == before
+    assert len(detected) == 1
+
+
+def test_a_newer_format_is_refused_by_name(small_run):
+    path = small_run.folder / "manifest.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 2}))
+    with pytest.raises(InputError, match="run format 2"):
+        open_run(small_run.folder)

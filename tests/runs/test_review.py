@@ -1,0 +1,83 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from ssaid_core import InputError
+from ssaid_core.review.log import add_edit, read_edits, undo_edit
+from ssaid_core.review.measuring import invert_on_demand, measure_pair
+from ssaid_core.review.reviewed import STALE_NOTE, Reviewed
+from ssaid_core.runs.inversions import event_targets
+from ssaid_core.runs.progress import silent
+from ssaid_core.runs.recovery import measure_recovery
+from ssaid_core.settings.recovery import RecoverySettings
+from tests.support import tables_in
+
+
+def ids(pairs):
+    return list(zip(pairs.station, pairs.pair, strict=True))
+
+
+def pairs_of(run, event):
+    candidates = Reviewed(run).candidates
+    return candidates[candidates.event.isin([event])]
+
+
+def test_rejecting_an_events_pairs_removes_it_and_its_fault_until_undone(small_run):
+    automatic = tables_in(small_run.folder)
+    add_edit(small_run.folder, ids(pairs_of(small_run, 1)), {"verdict": "rejected"}, "tab", 0)
+    reviewed = Reviewed(small_run)
+    assert reviewed.events.event.tolist() == reviewed.faults.event.tolist() == [2]
+    assert tables_in(small_run.folder) == automatic
+    undo_edit(small_run.folder, "tab")
+    assert Reviewed(small_run).faults.event.tolist() == [1, 2]
+
+
+def test_an_added_pair_becomes_an_event_that_can_be_inverted(small_run):
+    measured = measure_pair(small_run, "S0006", "2008-07-10", "2008-07-15")
+    add_edit(small_run.folder, [("S0006", "2008-07-10/2008-07-15")], measured | {"verdict": "accepted"}, "tab", 0)
+    events = Reviewed(small_run).events
+    assert events.event.tolist() == [1, 3, 2]
+    invert_on_demand(small_run, event_targets(events[events.event == 3]), small_run.settings, silent)
+    assert Reviewed(small_run).faults.event.tolist() == [1, 3, 2]
+
+
+def test_measuring_a_pair_at_its_own_dates_gives_its_own_figures(small_run):
+    pair = pairs_of(small_run, 1).query("origin != 'stack'").iloc[0]
+    measured = measure_pair(small_run, pair.station, pair.start, pair.end)
+    assert [measured[name] for name in ("score", "station_score", "category")] == [
+        pair.score,
+        pair.station_score,
+        pair.category,
+    ]
+    with pytest.raises(InputError, match="was not analysed"):
+        measure_pair(small_run, pair.station, "2020-01-01", "2020-01-05")
+
+
+def test_moving_an_event_marks_its_fault_as_stale(small_run):
+    event = small_run.events.iloc[0]
+    later = {"end": f"{event.end + (event.end - event.start):%Y-%m-%d}"}
+    add_edit(small_run.folder, ids(pairs_of(small_run, 1)), later, "tab", 0)
+    assert Reviewed(small_run).faults.note.str.startswith(STALE_NOTE).tolist() == [True, False]
+
+
+def test_a_threshold_regroups_the_pairs(small_run):
+    add_edit(small_run.folder, [], {"network_threshold": small_run.events.score.min()}, "tab", 0)
+    assert Reviewed(small_run).events.score.tolist() == [small_run.events.score.max()]
+
+
+def test_tabs_never_overwrite_each_other(small_run):
+    pairs = ids(Reviewed(small_run).candidates)[:12]
+    with ThreadPoolExecutor(6) as pool:
+        list(pool.map(lambda pair: add_edit(small_run.folder, [pair], {"verdict": "accepted"}, str(pair), 0), pairs))
+    assert (Reviewed(small_run).candidates.verdict == "accepted").sum() == 12
+    with pytest.raises(InputError, match="Another tab"):
+        add_edit(small_run.folder, pairs[:1], {"verdict": "rejected"}, "late", seen=0)
+    add_edit(small_run.folder, pairs[:1], {"note": "snow"}, "late", seen=0)
+    undo_edit(small_run.folder, str(pairs[0]))
+    assert Reviewed(small_run).candidates.iloc[0][["verdict", "note"]].tolist() == ["", "snow"]
+    assert len(read_edits(small_run.folder)) == 13
+
+
+def test_large_planted_events_are_recovered_and_tiny_ones_are_not(small_run):
+    planted = measure_recovery(small_run, RecoverySettings((5.0, 6.7), 3), lambda *_: None)
+    assert sorted((one["mw"], one["recovered"]) for one in planted) == [(5.0, False)] * 3 + [(6.7, True)] * 3

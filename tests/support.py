@@ -1,0 +1,47 @@
+import socket
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from ssaid_core import DetectionSettings, FaultSettings, RunSettings
+
+QUICK = RunSettings(detection=DetectionSettings(quick=True))
+NO_FAULTS = replace(QUICK, faults=FaultSettings("none"))
+TABLES = ("change_points.csv", "candidates.csv", "events.csv", "faults.csv")
+
+
+def tables_in(folder):
+    return {name: (folder / name).read_text() for name in TABLES}
+
+
+def shifted(station, east_mm=0.0, north_mm=0.0):
+    added = {"east": east_mm, "north": north_mm, "up": 0.0}
+    return replace(station, positions_mm={name: values + added[name] for name, values in station.positions_mm.items()})
+
+
+def stepped(station, date, east_mm, north_mm):
+    after = station.dates >= np.datetime64(date)
+    return shifted(station, east_mm * after, north_mm * after)
+
+
+def only_days(station, kept):
+    positions_mm = {name: values[kept] for name, values in station.positions_mm.items()}
+    return replace(station, dates=station.dates[kept], positions_mm=positions_mm)
+
+
+def with_stations(inputs, stations):
+    return replace(inputs, stations=tuple(stations))
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def wait_until(condition, patience_s=120):
+    deadline = time.monotonic() + patience_s
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)
+    return outcome
