@@ -10,7 +10,7 @@ import diskcache
 import callbacks
 from callbacks.feedback import show_error
 from callbacks.job_manager import DetachedJobs
-from pages._shell import NAVIGATION, shell
+from pages._shell import NAVIGATION, SCRIPTS, shell
 from ssaid_core.resources import DASHBOARD_ROOT
 from ssaid_core.server.routes import routes
 from ssaid_core.workspace.store import Workspace
@@ -31,6 +31,7 @@ def create_app() -> dash.Dash:
     for path, label in NAVIGATION.items():
         page = import_module(f"pages.{label.lower()}")
         dash.register_page(page.__name__, path=path, title=f"{label} · SSAID", layout=page.layout)
+    app.index_string = app.index_string.replace("{%scripts%}", SCRIPTS)
     app.layout = shell
     app.server.register_blueprint(routes)
     for module in iter_modules(callbacks.__path__):

@@ -23,6 +23,6 @@ document.addEventListener("click", ({ target }) => {
   }
   if (target.matches(".toast")) target.hidden = true;
   for (const menu of document.querySelectorAll("details.menu[open]")) {
-    if (!menu.contains(target) || target.matches("a")) menu.open = false;
+    if (!menu.contains(target) || target.matches("a, button")) menu.open = false;
   }
 });

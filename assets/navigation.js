@@ -10,6 +10,7 @@
     lab: ["run", "experiment"],
     runs: [],
   };
+  const TRIES = 50;
   const dash = (window.dash_clientside = window.dash_clientside || {});
 
   function withQuery(path, values, names = Object.keys(values)) {
@@ -34,7 +35,10 @@
     for (const [page, names] of Object.entries(CARRIED)) {
       const path = page === "data" ? "/" : `/${page}`;
       const className = path === location.pathname ? "current" : "";
-      dash.set_props(`nav-${page}`, { href: withQuery(path, selection, names), className });
+      const link = document.getElementById(`nav-${page}`);
+      const href = withQuery(path, selection, names);
+      const changed = link?.getAttribute("href") !== href || link.className !== className;
+      if (changed) dash.set_props(`nav-${page}`, { href, className }); // each call wakes every component
     }
   }
 
@@ -48,18 +52,15 @@
     return options[(index + step + options.length) % options.length].value;
   }
 
-  function markStation(station, options, tries = 100) {
-    const map = document.querySelector("#stations-map .js-plotly-plot");
-    if (!map?.data) {
-      if (tries) setTimeout(() => markStation(station, options, tries - 1), 100); // the map is still loading
-      return;
-    }
+  function markStation(station, options, tries = TRIES) {
+    const points = document.querySelectorAll("#stations-map .point");
+    if (!points.length && tries) setTimeout(() => markStation(station, options, tries - 1), 100); // still loading
     const index = options.findIndex((option) => option.value === station);
+    // A class, because redrawing the map would cost as much as drawing the station.
+    for (const point of points) point.classList.toggle("chosen", point.__data__.i === index);
     const list = document.getElementById("stations-list");
-    const item = list.querySelectorAll("label")[index];
-    if (item) list.scrollTop = item.offsetTop - list.clientHeight / 2;
-    const points = map._fullData.at(-2);
-    if (points) Plotly.restyle(map, { x: [[points.x[index]]], y: [[points.y[index]]] }, [map.data.length - 1]);
+    const item = list?.querySelectorAll("label")[index];
+    if (item && (points.length || tries === TRIES)) list.scrollTop = item.offsetTop - list.clientHeight / 2;
   }
 
   dash.ssaid = {

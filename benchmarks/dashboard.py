@@ -18,10 +18,14 @@ from playwright.sync_api import sync_playwright
 from benchmarks.reading import write_network
 from tests.browser.dashboard import Dashboard, launch_chromium, upload
 
-# From the key press to the frame after the new station's figure is drawn.
+# From the key press to the frame after both of the new station's figures are drawn.
 CHANGE_STATION = """() => new Promise((resolve) => {
-    const plot = document.querySelector("#stations-figure .js-plotly-plot"), started = performance.now();
-    plot.once("plotly_afterplot", () => requestAnimationFrame(() => resolve(performance.now() - started)));
+    const started = performance.now();
+    const drawn = ["figure", "close-up"].map((name) => new Promise(
+        (done) => document.querySelector(`#stations-${name} .js-plotly-plot`).once("plotly_afterplot", done)));
+    // A station without pairs has no close-up.
+    drawn[0].then(() => document.getElementById("stations-pair-box").hidden || drawn[1])
+        .then(() => requestAnimationFrame(() => resolve(performance.now() - started)));
     document.body.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight", bubbles: true }));
 })"""
 WATCH_STALLS = """() => {

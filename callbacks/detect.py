@@ -8,9 +8,9 @@ from dash.exceptions import PreventUpdate
 
 from callbacks.feedback import navigate, one_at_a_time, require_action, start_job
 from pages._forms import every_field, field_id, form_values
-from pages._shell import Shell, progress_text
+from pages._shell import IDLE_POLL_MS, Shell, progress_text
 from pages._widgets import caution, empty_state, hint, link_button, row, url
-from pages.detect import FORM, Detect
+from pages.detect import FORM, LIVE_TICK_MS, Detect
 from ssaid_core.errors import InputError
 from ssaid_core.figures.vote import vote_figure
 from ssaid_core.runs.progress import StationVote
@@ -70,6 +70,7 @@ def start(_run: int, _try: int, _fields: list, key: str, station: str, scheduler
     workspace, settings, scheduler = Workspace(), _form_settings(), (scheduler or "").strip()
     dataset, stored, grid = workspace.dataset(key), asdict(settings), settings.detection
     dataset.relabel(settings=stored, scheduler=scheduler, excluded=list(settings.cleaning.excluded_stations))
+    set_props(Detect.TICK, {"interval": LIVE_TICK_MS})
     described = f"M {grid.M}, L {grid.L}, Q {grid.Q}{', quick' * grid.quick}"
     if ctx.triggered_id == Detect.TRY:
         for earlier in workspace.jobs("try"):
@@ -87,12 +88,13 @@ def start(_run: int, _try: int, _fields: list, key: str, station: str, scheduler
     Output(Detect.VOTE_BOX, "hidden"),
     Output(Detect.SHOWN, "data"),
     Input(Detect.TICK, "n_intervals"),
+    Input(Shell.JOB_PULSE, "data"),
     State(Detect.SHOWN, "data"),
     State(Detect.DATASET, "value"),
     State(Detect.FOLLOW, "data"),
     running=one_at_a_time(Detect.TICK),
 )
-def watch(_: int, shown: list | None, key: str, follow: str | None) -> tuple[Any, ...]:
+def watch(_tick: int, _pulse: str, shown: list | None, key: str, follow: str | None) -> tuple[Any, ...]:
     """Shows the newest job on this data set, whichever tab started it."""
     workspace = Workspace()
     subjects = {key, *(saved.id for saved in workspace.runs().values() if saved.label.get("dataset") == key)}
@@ -101,6 +103,7 @@ def watch(_: int, shown: list | None, key: str, follow: str | None) -> tuple[Any
     showing = [repr((job and job.id, status)), repr(job and stamp(job.folder / VOTE_NAME))]
     if showing == shown:
         raise PreventUpdate
+    set_props(Detect.TICK, {"interval": LIVE_TICK_MS if job and job.active else IDLE_POLL_MS})
     if job is None:
         advice = "Try one station to see how M, L and Q change its vote, or run the whole network."
         return empty_state("The vote will fill in here", advice), no_update, True, showing

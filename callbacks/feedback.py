@@ -7,7 +7,7 @@ from typing import Any
 from dash import Output, ctx, html, set_props
 from dash.exceptions import PreventUpdate
 
-from pages._shell import Shell
+from pages._shell import BUSY_POLL_MS, Shell
 from pages._widgets import url
 from ssaid_core.errors import InputError
 from ssaid_core.review.reviewed import Reviewed
@@ -45,6 +45,8 @@ def navigate(path: str, **query: Any) -> None:
 
 def start_job(kind: str, title: str, subject: str = "", **arguments: Any) -> None:
     set_props(Shell.LAUNCH, {"data": Workspace().request_job(kind, title, subject, **arguments).id})
+    set_props(Shell.POLL, {"interval": BUSY_POLL_MS})
+    set_props(Shell.TRAY_SHOWN, {"data": None})
 
 
 def read_again(dataset: Dataset) -> None:

@@ -8,7 +8,7 @@ from dash import ALL, ClientsideFunction, Input, Output, State, callback, client
 
 from callbacks.feedback import navigate, one_at_a_time, read_again, require_action, start_job, toast
 from pages._run_frame import AWAITED_RUN, RUN_DEMO, RUN_PICKER
-from pages._shell import Shell, job_row
+from pages._shell import BUSY_POLL_MS, IDLE_POLL_MS, Shell, job_row
 from ssaid_core.settings.options import settings_with
 from ssaid_core.workspace.pulse import job_pulse, run_pulse
 from ssaid_core.workspace.store import Workspace
@@ -19,7 +19,7 @@ clientside_callback(
     ClientsideFunction("ssaid", "showView"), Output(Shell.VIEW_SHOWN, "data"), Input(Shell.VIEW, "data")
 )
 clientside_callback(ClientsideFunction("ssaid", "navigate"), Input(Shell.NAVIGATE, "data"), prevent_initial_call=True)
-clientside_callback(ClientsideFunction("ssaid", "editor"), Output(Shell.EDITOR, "data"), Input(Shell.POLL, "interval"))
+clientside_callback(ClientsideFunction("ssaid", "editor"), Output(Shell.EDITOR, "data"), Input(Shell.POLL, "id"))
 clientside_callback(ClientsideFunction("ssaid", "switchRun"), Input(RUN_PICKER, "value"), prevent_initial_call=True)
 clientside_callback(
     ClientsideFunction("ssaid", "reopen"),
@@ -32,6 +32,7 @@ clientside_callback(
 @callback(
     Output(Shell.TRAY, "children"),
     Output(Shell.TRAY_SHOWN, "data"),
+    Output(Shell.POLL, "interval"),
     Output(Shell.JOB_PULSE, "data"),
     Output(Shell.RUN_PULSE, "data"),
     Input(Shell.POLL, "n_intervals"),
@@ -49,7 +50,8 @@ def poll(_: int, shown: str, jobs_before: str, runs_before: str, launched: str |
         if status["state"] == "queued" and job.id != launched and time.time() - job.requested > _UNCLAIMED_S:
             set_props(Shell.LAUNCH, {"data": job.id})
     showing = repr([(job.id, status) for job, status in listed.items()])
-    tray = ([job_row(*item) for item in listed.items()], showing) if showing != shown else (no_update, no_update)
+    interval_ms = BUSY_POLL_MS if any(status["state"] != "failed" for status in listed.values()) else IDLE_POLL_MS
+    tray = ([job_row(*item) for item in listed.items()], showing, interval_ms) if showing != shown else [no_update] * 3
     pulses = (job_pulse(workspace), jobs_before), (run_pulse(workspace), runs_before)
     return (*tray, *(now if now != before else no_update for now, before in pulses))
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from dash import (
@@ -99,8 +100,8 @@ def show_station(
         out["figure"] = Patch()
         out["figure"]["layout"]["shapes"] = frame
     else:
-        figure = _figure(reviewed, station, tab, rivals, pair)
-        out["figure"] = figure.update_layout(shapes=frame, uirevision=f"{station} {tab}")
+        out["figure"] = _figure(reviewed, station, tab, rivals, pair).to_dict()
+        out["figure"]["layout"] |= {"shapes": frame, "uirevision": f"{station} {tab}"}
         out |= {"title": station, "about": _about(reviewed, station), "pairs": listed(pair_labels(pairs))}
     if Shell.RUN_PULSE in ctx.triggered_prop_ids.values():
         out["stations"] = listed(station_labels(reviewed))
@@ -119,11 +120,13 @@ def show_station(
 
 def _chosen_pair(pairs: pd.DataFrame, pair_id: str | None, shown: dict) -> pd.Series | None:
     """The one asked for; else the one on the same days as the last station's; else the strongest."""
-    choices = [pairs[pairs.pair == pair_id]]
+    asked = (pairs.pair == pair_id).to_numpy()
+    same_days = np.zeros(len(pairs), dtype=bool)
     if shown.get("start"):
-        choices.append(pairs[(pairs.start <= shown["end"]) & (pairs.end >= shown["start"])])
-    choices.append(pairs.sort_values(["confirmed", "score"], ascending=False))
-    return next((choice.iloc[0] for choice in choices if len(choice)), None)
+        first, last = np.datetime64(shown["start"]), np.datetime64(shown["end"])
+        same_days = (pairs.start.to_numpy() <= last) & (pairs.end.to_numpy() >= first)
+    ranking = np.lexsort([pairs.score.fillna(-np.inf), pairs.confirmed, same_days, asked])
+    return pairs.iloc[ranking[-1]] if len(pairs) else None
 
 
 def _editable(pair: pd.Series | None) -> dict[str, Any]:

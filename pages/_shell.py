@@ -21,6 +21,11 @@ NAVIGATION = {
     "/lab": "Lab",
     "/runs": "Runs",
 }
+BUSY_POLL_MS, IDLE_POLL_MS = 500, 2000
+# Dash's polyfill replaces the browser's number parsing with a slow one, which Plotly calls for every point.
+SCRIPTS = """<script>const native = { parseFloat, parseInt }, nativeTrim = String.prototype.trim;</script>
+{%scripts%}
+<script>Object.assign(window, native); String.prototype.trim = nativeTrim;</script>"""
 _STAGES = {
     "reading": "{done} of {total} files read",
     "cleaning": "Cleaning the series",
@@ -67,7 +72,7 @@ def shell() -> html.Div:
             html.Div(id=Shell.TRAY),
             html.Main(dash.page_container),
             html.Div(id=Shell.TOAST, role="status"),
-            dcc.Interval(id=Shell.POLL, interval=600),
+            dcc.Interval(id=Shell.POLL, interval=BUSY_POLL_MS),
             *(dcc.Store(id=name) for name in stores),
             dcc.Store(id=Shell.JOB_PULSE, data=job_pulse(Workspace())),
             dcc.Store(id=Shell.RUN_PULSE, data=run_pulse(Workspace())),

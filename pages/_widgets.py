@@ -81,11 +81,16 @@ def listed(options: Mapping[str, str]) -> Any:
 
 
 def graph(
-    identifier: Any, figure: go.Figure | None = None, height_px: int | None = None, is_map: bool = False
+    identifier: Any,
+    figure: go.Figure | None = None,
+    height_px: int | None = None,
+    is_map: bool = False,
+    tools: bool = True,
 ) -> html.Div:
     """With buttons that save it as SVG or PNG. Without `height_px`, the figure sets the height."""
     config: Any = {
         "displaylogo": False,
+        "displayModeBar": "hover" if tools else False,
         "scrollZoom": is_map,
         "modeBarButtons": [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
     }

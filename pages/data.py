@@ -203,7 +203,7 @@ def _drop_zone(dataset: str | None) -> html.Div:
         html.P(className="upload-status"),
     ]
     target: Any = {"data-upload": "dataset", "data-dataset": dataset or ""}
-    zone = html.Div(dcc.Upload(html.Div(text), multiple=True), className="drop grow", **target)
+    zone = html.Div(dcc.Upload(html.Div(text, className="drop-text"), multiple=True), className="drop grow", **target)
     kind = labelled(
         "Read the next files as",
         dropdown(Data.KIND, _KINDS, "", searchable=False),

@@ -15,6 +15,7 @@ from ssaid_core.workspace.datasets import Dataset
 from ssaid_core.workspace.store import Workspace
 
 FORM = "run"
+LIVE_TICK_MS = 150
 
 
 class Detect(StrEnum):
@@ -51,7 +52,7 @@ def layout(data: str | None = None, follow: str | None = None, **_: str) -> html
         [
             row(html.H1("Detect"), picker, simulated_badge(dataset.inputs().simulated), kind="page-head"),
             columns("side-main", _settings(dataset), [_vote(), _comparison()]),
-            dcc.Interval(id=Detect.TICK, interval=200),
+            dcc.Interval(id=Detect.TICK, interval=LIVE_TICK_MS),
             dcc.Store(id=Detect.SHOWN),
             dcc.Store(id=Detect.FOLLOW, data=follow),
             dcc.Store(id=Shell.VIEW, data={"data": dataset.id, "follow": follow}),

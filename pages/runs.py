@@ -25,7 +25,10 @@ class Runs(StrEnum):
 
 def layout(**_: str) -> html.Div:
     target: Any = {"data-upload": "run"}
-    text = html.Div([html.Strong("Drop a run's zip here, or click to choose"), html.P(className="upload-status")])
+    text = html.Div(
+        [html.Strong("Drop a run's zip here, or click to choose"), html.P(className="upload-status")],
+        className="drop-text",
+    )
     opening = [
         card(
             "Open a shared run",

@@ -16,6 +16,7 @@ from ssaid_core.runs.summary import P_TILDE_WARNING
 from ssaid_core.workspace.saved_runs import SavedRun
 
 _MARKS = {"probable": "●", "possible": "▲", "non-SSE": "✕"}
+_LISTED = ["pair", "start", "end", "category", "p_tilde", "score", "confirmed", "verdict", "note"]
 _VIEWS = {"series": "Series", "cleaning": "Cleaning", "vote": "Vote"}
 
 
@@ -59,7 +60,7 @@ def station_labels(reviewed: Reviewed) -> dict[str, str]:
 
 
 def pair_labels(pairs: pd.DataFrame) -> dict[str, str]:
-    return {pair.pair: "\t".join(_pair_cells(pair)) for pair in pairs.itertuples()}
+    return {pair.pair: "\t".join(_pair_cells(pair)) for pair in pairs[_LISTED].itertuples()}
 
 
 def _pair_cells(pair: Any) -> tuple[str, ...]:
@@ -90,6 +91,7 @@ def _body(saved: SavedRun, reviewed: Reviewed, station: str | None, pair: str | 
             station_map(network.names, network.latitudes, network.longitudes, compact=True),
             200,
             is_map=True,
+            tools=False,
         ),
         html.Div("Station\tConfirmed", className="list-head"),
         choices(Stations.LIST, station_labels(reviewed), station, "list"),
@@ -143,7 +145,8 @@ def _pair() -> html.Section:
         button("Clear", Stations.CLEAR, title="Back to the automatic result"),
     ]
     detail = [
-        graph(Stations.CLOSE_UP, height_px=250),
+        graph(Stations.CLOSE_UP, tools=False),
+        hint("Dots are this station, the orange line its neighbours' median, and the bands each date's interval."),
         html.Dl(id=Stations.REASONS),
         row(
             dcc.Input(

@@ -7,7 +7,6 @@ single station shows.
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
-from scipy.signal import lfilter
 
 from ssaid_core import robust
 from ssaid_core.arrays import Floats, Integers
@@ -97,8 +96,12 @@ def _fading_means(values: NDArray[np.floating], days: int) -> Floats:
     """Means of the observed days up to each day, with weights that fade over `days`: they suit flicker noise."""
     fade = np.exp(-1 / days)
     observed = np.isfinite(values)
-    total, weight = (lfilter([1 - fade], [1, -fade], terms) for terms in (np.where(observed, values, 0), observed))
-    return (total / np.where(weight > 0.4, weight, np.nan)).astype(np.float32)
+    # Not scipy.signal.lfilter: importing that takes longer than this loop ever does.
+    sums = np.moveaxis(np.array([np.where(observed, values, 0), observed], dtype=np.float32), -1, 0).copy()
+    for day in range(1, len(sums)):
+        sums[day] += fade * sums[day - 1]
+    total, weight = np.moveaxis(sums, 0, -1) * (1 - fade)
+    return (total / np.where(weight > 0.4, weight, np.nan)).astype(np.float32, order="C")
 
 
 def _moved(before: Floats, after: Floats, duration_days: int) -> Floats:

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ssaid_core import robust
 from ssaid_core.arrays import Flags, Floats
 from ssaid_core.errors import InputError
 
-_MAD_TO_SIGMA = 1.4826
 _LEAST_SIGMA_MM = 0.05  # keeps the weights of noiseless data finite
 _LEAST_QUIET_DAYS = 30
 _LEAST_SHARING_STATIONS = 3
@@ -116,13 +116,12 @@ def _shared_part(deviations: Floats) -> Floats:
 
 
 def _scatter(deviations: Floats) -> Floats:
-    return np.maximum(_MAD_TO_SIGMA * _median(np.abs(deviations)), 1e-9)
+    return np.maximum(robust.MAD_TO_SIGMA * _median(np.abs(deviations)), 1e-9)
 
 
 def _median(values: Floats) -> Floats:
-    """Along the last axis, which is kept. Unlike np.nanmedian, it is silent about rows that are all NaN."""
-    ordered, count = np.sort(values), np.isfinite(values).sum(axis=-1, keepdims=True)
-    return (np.take_along_axis(ordered, (count - 1) // 2, -1) + np.take_along_axis(ordered, count // 2, -1)) / 2
+    """Along the last axis, which is kept."""
+    return robust.median(values)[..., None]
 
 
 def _mean(values: Floats, axis: int) -> Floats:

@@ -23,7 +23,7 @@ LAYERS = {
 }
 USUAL_LAYERS = ("observed", "modelled", "tremor", "contours")
 
-_MOST_TREMORS = 2500
+_MOST_TREMORS = 1500
 
 
 def fault_map(

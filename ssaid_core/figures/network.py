@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from ssaid_core.arrays import Floats
 from ssaid_core.figures.basemap import Basemap
-from ssaid_core.figures.theme import BLUE, FAINT, MUTED, VERMILION, iso, message_figure, new_figure, plain
+from ssaid_core.figures.theme import BLUE, FAINT, MUTED, iso, message_figure, new_figure, plain
 
 MOST_LABELS = 45
 
@@ -20,7 +20,7 @@ def station_map(
     muted: Collection[str] = (),
     compact: bool = False,
 ) -> go.Figure:
-    """Each point's customdata is its station's position in `names`. The last trace rings the chosen one."""
+    """Each point's customdata is its station's position in `names`."""
     if not np.isfinite(latitudes).any():
         return message_figure("No station has coordinates.<br>Add a station list to see them on a map.")
     basemap = Basemap(latitudes, longitudes, showlegend=False, margin={"t": 8})
@@ -42,8 +42,6 @@ def station_map(
         },
         hovertemplate="%{text}<extra></extra>",
     )
-    ring = {"symbol": "circle-open", "size": 18, "color": VERMILION, "line": {"width": 2}}
-    basemap.figure.add_scatter(x=[], y=[], mode="markers", marker=ring, hoverinfo="skip")
     return basemap.figure
 
 

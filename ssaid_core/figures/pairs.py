@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ssaid_core.figures.theme import Style, plain
+from ssaid_core.figures.theme import Style, iso, plain
 
 
 def pair_markers(pairs: pd.DataFrame, style: Style, scale: float = 1.0) -> dict[str, Any]:
@@ -19,9 +19,9 @@ def pair_markers(pairs: pd.DataFrame, style: Style, scale: float = 1.0) -> dict[
 
 
 def pair_labels(pairs: pd.DataFrame) -> list[str]:
+    standing = np.where(pairs.verdict != "", pairs.verdict, np.where(pairs.confirmed, "confirmed", "not confirmed"))
+    columns = pairs.station, iso(pairs.start), iso(pairs.end), pairs.p_tilde, pairs.category, pairs.score, standing
     return [
-        f"{plain(pair.station)}: {pair.start:%Y-%m-%d} to {pair.end:%Y-%m-%d}<br>"
-        f"p̃ {pair.p_tilde:.2f} ({plain(pair.category)}), score {pair.score:.1f}"
-        + (f", {plain(pair.verdict)}" if pair.verdict else ", confirmed" if pair.confirmed else "")
-        for pair in pairs.itertuples()
+        f"{plain(station)}: {start} to {end}<br>p̃ {p_tilde:.2f} ({plain(category)}), score {score:.1f}, {plain(state)}"
+        for station, start, end, p_tilde, category, score, state in zip(*columns, strict=True)
     ]

@@ -1,6 +1,7 @@
 """One station under review: its whole record among its neighbours, and one pair close up."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,15 +12,20 @@ from ssaid_core.arrays import Dates, Floats
 from ssaid_core.events.context import TREMOR_RADIUS_KM, within_km
 from ssaid_core.figures import theme
 from ssaid_core.figures.pairs import pair_labels, pair_markers
-from ssaid_core.figures.theme import CATEGORY_STYLES, FAINT, GREEN, INK, MUTED, daily, iso, separated
-from ssaid_core.figures.tremor import add_tremor_counts
+from ssaid_core.figures.theme import CATEGORY_STYLES, FAINT, GREEN, INK, MUTED, Trace, daily, iso, line, separated
+from ssaid_core.figures.tremor import tremor_counts
 from ssaid_core.pairing.fit import fit_through_gaps
 from ssaid_core.review.reviewed import Reviewed
 from ssaid_core.runs.folder import Run
 
 _MOST_NEIGHBOURS = 5
 _SMOOTHING_DAYS = 5
-_HOVER = "%{x|%Y-%m-%d}: %{y:.1f} mm<extra></extra>"
+_MOST_MARKERS = 800
+_PANEL_GAP_PX = 14
+_POSITION = {"name": "Position", "yaxis": "y2", "hovertemplate": "%{x|%Y-%m-%d}: %{y:.1f} mm<extra></extra>"}
+_TRENCHWARD = {"title": {"text": "Trenchward (mm)"}}
+
+Panel = tuple[int, dict[str, Any], list[Trace]]  # height in pixels, y axis, traces
 
 
 def station_figure(reviewed: Reviewed, station: str, rivals: Mapping[str, Dates]) -> go.Figure:
@@ -29,29 +35,18 @@ def station_figure(reviewed: Reviewed, station: str, rivals: Mapping[str, Dates]
     values_mm = network.trenchward_mm(row)
     if np.isfinite(values_mm).sum() < 2:
         return theme.message_figure("This station has no usable data between these dates.")
-    neighbours = _neighbours(run, row)
-    tremor = run.tremor if np.isfinite(network.latitudes[row]) else None
-    heights_px = {
-        "y2": 210,
-        "y3": 22 * len(rivals),
-        "y4": 27 * len(neighbours),
-        "y5": 0 if tremor is None else 60,
-    }
-    figure = _panels(heights_px, network.dates)
-    confirmed = pairs[pairs.confirmed]
-    theme.add_bands(figure, confirmed.start, confirmed.end, "Confirmed", theme.translucent(GREEN, 0.16))
-    style = {"mode": "markers", "marker": {"color": FAINT, "size": 3}}
-    if values_mm.size > 800:  # thousands of markers are slow to draw
-        style = {"mode": "lines", "line": {"color": "#b8c0c9", "width": 0.8}}
-    figure.add_scatter(**daily(network.dates, values_mm), **style, yaxis="y2", name="Position", hovertemplate=_HOVER)
-    _add_fit(figure, run, pairs, values_mm)
-    _add_pairs(figure, pairs, level_mm=np.nanmax(values_mm) + 0.4 * np.nanstd(values_mm))
-    _add_rivals(figure, rivals)
-    _add_neighbours(figure, run, neighbours)
-    if tremor is not None:
-        near = within_km(tremor, network.latitudes[row], network.longitudes[row], TREMOR_RADIUS_KM)
-        add_tremor_counts(figure, tremor[near], network.dates, "y5")
-    return figure
+    panels = {2: (210, _TRENCHWARD, list(_record(run, pairs, values_mm)))}
+    if rivals:
+        panels[3] = _rivals(rivals)
+    if neighbours := _neighbours(run, row):
+        panels[4] = _neighbour_panel(run, neighbours)
+    if run.tremor is not None and np.isfinite(network.latitudes[row]):
+        near = within_km(run.tremor, network.latitudes[row], network.longitudes[row], TREMOR_RADIUS_KM)
+        panels[5] = 60, {"title": {"text": "Tremor / day"}}, [tremor_counts(run.tremor[near], network.dates, "y5")]
+    confirmed = pairs.confirmed.to_numpy()
+    spans = pairs.start.to_numpy()[confirmed], pairs.end.to_numpy()[confirmed]
+    behind = [theme.bands(*spans, "Confirmed", theme.translucent(GREEN, 0.16))]
+    return _stacked(behind, panels, network.dates, left_px=150 if rivals else 112, legend=True)
 
 
 def pair_figure(reviewed: Reviewed, pair: pd.Series) -> go.Figure:
@@ -59,130 +54,100 @@ def pair_figure(reviewed: Reviewed, pair: pd.Series) -> go.Figure:
     run, network = reviewed.run, reviewed.run.network
     row, margin = network.rows[pair.station], 5 * run.settings.region.averaging_days
     days = slice(max(network.day_of(pair.start) - margin, 0), network.day_of(pair.end) + margin)
-    dates, values_mm = network.dates[days], network.trenchward_mm(row)
-    figure = theme.new_figure(
-        height=250,
-        xaxis={"title": "Date", "type": "date", "range": iso(dates[[0, -1]])},
-        yaxis=theme.BAND_AXIS,
-        yaxis2={"title": "Trenchward (mm)"},
-    )
-    earliest, latest = (
-        pair[["start_earliest", "end_earliest"]].dropna(),
-        pair[["start_latest", "end_latest"]].dropna(),
-    )
-    theme.add_bands(figure, earliest.tolist(), latest.tolist(), "Date interval", theme.translucent(theme.SKY, 0.2))
+    dates, values_mm = network.dates[days], network.trenchward_mm(row, days)
     ends = iso([pair.start, pair.end])
-    line = {"color": theme.BLUE, "width": 1.5}
-    figure.add_scatter(x=separated(ends, ends), y=[0, 1, None] * 2, mode="lines", line=line, name="Pair", hoverinfo="x")
+    behind = [{"x": separated(ends, ends), "y": [0, 1, None] * 2, "hoverinfo": "x"} | line(theme.BLUE, 1.5)]
+    if pd.notna(pair.start_earliest):
+        intervals = [pair.start_earliest, pair.end_earliest], [pair.start_latest, pair.end_latest]
+        behind.insert(0, theme.bands(*intervals, "Date interval", theme.translucent(theme.SKY, 0.2)))
+    traces = [daily(dates, values_mm) | _POSITION | {"mode": "markers", "marker": {"color": MUTED, "size": 5}}]
     if neighbours := _neighbours(run, row):
         theirs_mm = network.trenchward_mm(np.array(list(neighbours)), days)
-        median_mm = robust.median(theirs_mm - robust.median(theirs_mm)[:, None], axis=0) + robust.median(
-            values_mm[days]
-        )
-        line = {"color": theme.ORANGE, "width": 1.2}
-        figure.add_scatter(**daily(dates, median_mm), yaxis="y2", line=line, name="Neighbours", hoverinfo="skip")
-    dots = {"color": MUTED, "size": 5}
-    own = daily(dates, values_mm[days])
-    figure.add_scatter(**own, yaxis="y2", mode="markers", marker=dots, name="Position", hovertemplate=_HOVER)
-    return figure
+        median_mm = robust.median(theirs_mm - robust.median(theirs_mm)[:, None], axis=0) + robust.median(values_mm)
+        traces.insert(0, daily(dates, median_mm) | line(theme.ORANGE, 1.2) | {"yaxis": "y2", "hoverinfo": "skip"})
+    return _stacked(behind, {2: (150, _TRENCHWARD, traces)}, dates, left_px=50, legend=False)
 
 
-def _panels(heights_px: dict[str, int], dates: Dates) -> go.Figure:
-    titles = {"y2": "Trenchward (mm)", "y3": "", "y4": "Neighbours", "y5": "Tremor / day"}
-    shown = {axis: height + 14 for axis, height in heights_px.items() if height}
-    total, top, axes = sum(shown.values()), 1.0, {}
-    for axis, height in shown.items():
-        axes[f"yaxis{axis[1]}"] = {
-            "title": titles[axis],
-            "domain": [max(top - (height - 14) / total, 0), top],
-        }
-        top -= height / total
-    time_axis = {"title": "Date", "type": "date", "range": iso(dates[[0, -1]])}
-    return theme.new_figure(height=total + 90, xaxis=time_axis, yaxis=theme.BAND_AXIS, **axes)
+def _stacked(behind: list[Trace], panels: dict[int, Panel], dates: Dates, left_px: int, legend: bool) -> go.Figure:
+    """Panels on one time axis, by the number of their y axis, over traces that span them all."""
+    total_px = sum(height_px + _PANEL_GAP_PX for height_px, _, _ in panels.values())
+    # Fitting the margins to the labels would draw the figure twice.
+    margin = {"autoexpand": False, "l": left_px, "r": 12, "t": 36 if legend else 8, "b": 52}
+    layout: dict[str, Any] = {
+        "height": total_px + margin["t"] + margin["b"],
+        "margin": margin,
+        "showlegend": legend,
+        "xaxis": {
+            "title": {"text": "Date"},
+            "type": "date",
+            "range": iso(dates[[0, -1]]),
+            "automargin": False,
+            "tickangle": 0,
+        },
+        "yaxis": theme.BAND_AXIS,
+    }
+    top = 1.0
+    for number, (height_px, axis, _) in panels.items():
+        layout[f"yaxis{number}"] = axis | {"domain": [top - height_px / total_px, top], "automargin": False}
+        top -= (height_px + _PANEL_GAP_PX) / total_px
+    return theme.unchecked_figure(behind + [trace for _, _, traces in panels.values() for trace in traces], layout)
 
 
-def _add_fit(figure: go.Figure, run: Run, pairs: pd.DataFrame, values_mm: Floats) -> None:
-    standing = pairs[pairs.verdict != "rejected"]
-    knots, levels_mm = fit_through_gaps(values_mm, map(run.network.day_of, [*standing.start, *standing.end]))
-    line = {"color": INK, "width": 1.4}
-    fit = {"x": iso(run.network.dates[knots]), "y": levels_mm}
-    figure.add_scatter(**fit, yaxis="y2", mode="lines", line=line, name="Fit", hoverinfo="skip")
-
-
-def _add_pairs(figure: go.Figure, pairs: pd.DataFrame, level_mm: float) -> None:
+def _record(run: Run, pairs: pd.DataFrame, values_mm: Floats) -> Iterator[Trace]:
+    network = run.network
+    dots = {"mode": "markers", "marker": {"color": FAINT, "size": 3}}
+    yield (
+        daily(network.dates, values_mm) | _POSITION | (line("#b8c0c9", 0.8) if values_mm.size > _MOST_MARKERS else dots)
+    )
+    standing = (pairs.verdict != "rejected").to_numpy()
+    knot_dates = np.r_[pairs.start.to_numpy()[standing], pairs.end.to_numpy()[standing]]
+    knots, levels_mm = fit_through_gaps(values_mm, map(network.day_of, knot_dates))
+    fit = {"x": iso(network.dates[knots]), "y": levels_mm, "yaxis": "y2", "name": "Fit", "hoverinfo": "skip"}
+    yield fit | line(INK, 1.4)
+    above_mm = float(np.nanmax(values_mm) + 0.4 * np.nanstd(values_mm))
     for category, style in CATEGORY_STYLES.items():
-        own = pairs[pairs.category == category]
-        middle = own.start + (own.end - own.start) / 2
-        reach_ms = [
-            (edge - middle).abs().dt.total_seconds().to_numpy() * 1000
-            for edge in (own.end_latest.fillna(own.end), own.start_earliest.fillna(own.start))
-        ]
-        figure.add_scatter(
-            x=iso(middle),
-            y=[level_mm] * len(own),
-            yaxis="y2",
-            mode="markers",
-            name=f"p̃ {category}",
-            marker=pair_markers(own, style),
-            error_x={
-                "array": reach_ms[0],
-                "arrayminus": reach_ms[1],
-                "color": style.colour,
-                "thickness": 1,
-                "width": 2,
-            },
-            customdata=own.pair.tolist(),
-            hovertext=pair_labels(own),
-            hoverinfo="text",
-        )
+        if len(own := pairs[pairs.category == category]):
+            start, end = own.start.to_numpy(), own.end.to_numpy()
+            place = {"x": iso(start + (end - start) / 2), "y": [above_mm] * len(own), "yaxis": "y2"}
+            marks = {"mode": "markers", "marker": pair_markers(own, style), "name": f"p̃ {category}"}
+            yield place | marks | {"customdata": own.pair.tolist(), "hovertext": pair_labels(own), "hoverinfo": "text"}
 
 
-def _add_rivals(figure: go.Figure, rivals: Mapping[str, Dates]) -> None:
-    for index, ((label, dates), style) in enumerate(zip(rivals.items(), theme.SERIES_STYLES[2:], strict=False)):
-        marker = {"color": style.colour, "symbol": style.symbol, "size": 5}
-        points = {"x": iso(dates), "y": [index] * len(dates), "name": label, "hoverinfo": "x+name"}
-        figure.add_scatter(**points, yaxis="y3", mode="markers", marker=marker, showlegend=False)
-    if rivals:
-        figure.update_layout(
-            yaxis3={
-                "tickvals": list(range(len(rivals))),
-                "ticktext": list(rivals),
-                "range": [len(rivals) - 0.5, -0.5],
-            }
-        )
+def _rivals(rivals: Mapping[str, Dates]) -> Panel:
+    traces = [
+        {"x": iso(dates), "y": [index] * len(dates), "yaxis": "y3", "hoverinfo": "x", "showlegend": False}
+        | {"mode": "markers", "marker": {"color": style.colour, "symbol": style.symbol, "size": 5}}
+        for index, (dates, style) in enumerate(zip(rivals.values(), theme.SERIES_STYLES[2:], strict=False))
+    ]
+    axis = {"tickvals": list(range(len(rivals))), "ticktext": list(rivals), "range": [len(rivals) - 0.5, -0.5]}
+    return 22 * len(rivals), axis, traces
 
 
 def _neighbours(run: Run, row: int) -> dict[int, float]:
-    """The nearest few, with their distances in km."""
+    """The nearest few that have data, with their distances in km."""
     network = run.network
     distances_km = network.distances_km(network.latitudes[row], network.longitudes[row])
     near = np.flatnonzero(distances_km <= run.settings.region.neighbour_radius_km)
-    with_data = [
-        other
-        for other in near[np.argsort(distances_km[near])]
-        if other != row and np.isfinite(network.trenchward_mm(other)).any()
-    ]
-    return {int(other): float(distances_km[other]) for other in with_data[:_MOST_NEIGHBOURS]}
+    near = near[(near != row) & np.isfinite(network.positions_mm[near, :, :2]).any(axis=(1, 2))]
+    return {int(other): float(distances_km[other]) for other in near[np.argsort(distances_km[near])][:_MOST_NEIGHBOURS]}
 
 
-def _add_neighbours(figure: go.Figure, run: Run, neighbours: dict[int, float]) -> None:
-    if not neighbours:
-        return
+def _neighbour_panel(run: Run, neighbours: dict[int, float]) -> Panel:
     network = run.network
+    stride = min(network.dates.size // _MOST_MARKERS + 1, _SMOOTHING_DAYS)  # no more points than pixels
     smooth_mm = robust.running_means(network.trenchward_mm(np.array(list(neighbours))), _SMOOTHING_DAYS, 2)
-    smooth_mm = smooth_mm[:, _SMOOTHING_DAYS // 2 :][:, : network.dates.size]
+    smooth_mm = smooth_mm[:, _SMOOTHING_DAYS // 2 :][:, : network.dates.size : stride]
     spacing_mm = max(round(4 * float(np.nan_to_num(robust.median(robust.sigma(smooth_mm))))), 1)
-    offsets_mm = -spacing_mm * np.arange(len(neighbours))
-    for values_mm, offset_mm in zip(smooth_mm, offsets_mm, strict=True):
-        line = {"color": "#7d8997", "width": 0.9}
-        figure.add_scatter(
-            **daily(network.dates, values_mm + offset_mm),
-            yaxis="y4",
-            line=line,
-            showlegend=False,
-            hoverinfo="skip",
-        )
-    labels = [f"{theme.plain(network.names[row])} · {km:.0f} km" for row, km in neighbours.items()]
-    extent = [offsets_mm[-1] - 0.8 * spacing_mm, 0.8 * spacing_mm]
-    axis = {"tickvals": offsets_mm, "ticktext": labels, "range": extent, "tickfont": {"size": 10}}
-    figure.update_layout(yaxis4=axis | {"title": f"{spacing_mm} mm apart"})
+    offsets_mm = [-spacing_mm * index for index in range(len(neighbours))]
+    style = line("#7d8997", 0.9) | {"yaxis": "y4", "showlegend": False, "hoverinfo": "skip"}
+    traces = [
+        daily(network.dates, one + offset, stride) | style for one, offset in zip(smooth_mm, offsets_mm, strict=True)
+    ]
+    axis = {
+        "title": {"text": f"{spacing_mm} mm apart"},
+        "tickvals": offsets_mm,
+        "ticktext": [f"{theme.plain(network.names[row])} · {km:.0f} km" for row, km in neighbours.items()],
+        "tickfont": {"size": 10},
+        "range": [offsets_mm[-1] - 0.8 * spacing_mm, 0.8 * spacing_mm],
+    }
+    return max(27 * len(neighbours), 70), axis, traces

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from ssaid_core.arrays import Dates
 
+Trace = dict[str, Any]
+
 _DAY_MS = 86_400_000
 
 INK = "#1f2a37"
@@ -49,6 +51,7 @@ _AXIS = {
     "gridcolor": GRID,
     "linecolor": FAINT,
     "zeroline": False,
+    "ticklabeloverflow": "allow",  # the default measures every label, a fifth of the time to draw
     "automargin": True,
     "title": {"font": {"size": 12, "color": MUTED}, "standoff": 8},
     "tickfont": {"size": 11, "color": MUTED},
@@ -73,6 +76,12 @@ def new_figure(**layout: Any) -> go.Figure:
     return go.Figure(layout={"template": _TEMPLATE, **layout})
 
 
+def unchecked_figure(traces: list[Trace], layout: dict[str, Any]) -> go.Figure:
+    """For figures redrawn at every key press: Plotly's checks cost more than all the rest, so a test makes them."""
+    scatters = [{"type": "scatter"} | trace for trace in traces]
+    return go.Figure(scatters, {"template": _TEMPLATE} | layout, _validate=False)
+
+
 def plain(text: str) -> str:
     """Users' text for a figure: Plotly reads labels as HTML, and `%{...}` as a template."""
     return escape(text, quote=False).replace("%", "&#37;")
@@ -83,9 +92,9 @@ def translucent(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def daily(dates: Dates, values: ArrayLike) -> dict[str, Any]:
+def daily(dates: Dates, values: ArrayLike, every_days: int = 1) -> dict[str, Any]:
     """A daily series as trace arguments, compact enough to send decades of it."""
-    return {"x0": str(dates[0]), "dx": _DAY_MS, "y": np.asarray(values, dtype=np.float32)}
+    return {"x0": str(dates[0]), "dx": every_days * _DAY_MS, "y": np.asarray(values, dtype=np.float32)}
 
 
 def iso(dates: ArrayLike) -> list[str | None]:
@@ -98,25 +107,18 @@ def separated(*columns: Iterable) -> list:
     return [value for row in zip(*columns, strict=True) for value in (*row, None)]
 
 
-def add_bands(figure: go.Figure, starts: ArrayLike, ends: ArrayLike, name: str, colour: str, **trace: Any) -> None:
+def bands(starts: ArrayLike, ends: ArrayLike, name: str, colour: str) -> Trace:
     """Spans of time, the full height of the plot. One trace: as shapes, hundreds would be slow."""
     first, last = iso(starts), iso(ends)
-    figure.add_scatter(
-        x=separated(first, first, last, last, first),
-        y=[0, 1, 1, 0, 0, None] * len(first),
-        **{
-            "name": name,
-            "mode": "lines",
-            "fill": "toself",
-            "fillcolor": colour,
-            "line": {"width": 1, "color": colour},
-            "hoverinfo": "skip",
-        }
-        | trace,
-    )
+    outline = {"x": separated(first, first, last, last, first), "y": [0, 1, 1, 0, 0, None] * len(first)}
+    return outline | line(colour, 1) | {"name": name, "fill": "toself", "fillcolor": colour, "hoverinfo": "skip"}
 
 
-# The axis for `add_bands`, which is y, so that bands lie under the panels on y2 and up.
+def line(colour: str, width_px: float) -> Trace:
+    return {"mode": "lines", "line": {"color": colour, "width": width_px, "simplify": False}}
+
+
+# The axis for `bands`, which is y, so that bands lie under the panels on y2 and up.
 BAND_AXIS = {"range": [0, 1], "visible": False, "fixedrange": True}
 
 

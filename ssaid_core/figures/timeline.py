@@ -11,7 +11,7 @@ from ssaid_core.figures import theme
 from ssaid_core.figures.network import MOST_LABELS, station_axis
 from ssaid_core.figures.pairs import pair_labels, pair_markers
 from ssaid_core.figures.theme import CATEGORY_STYLES, FAINT, GREEN, INK, ORANGE, VERMILION, iso, separated
-from ssaid_core.figures.tremor import add_tremor_counts
+from ssaid_core.figures.tremor import tremor_counts
 from ssaid_core.geography import LocalFrame, centre_of
 from ssaid_core.review.reviewed import Reviewed
 from ssaid_core.runs.folder import Run
@@ -38,10 +38,9 @@ def timeline_figure(
     if run.catalogue is not None:
         label = "Planted (simulated)" if run.manifest.simulated else "Published catalogue"
         outline = {"line": {"color": ORANGE, "width": 1, "dash": "dot"}}
-        theme.add_bands(
-            figure, run.catalogue.start, run.catalogue.end, label, theme.translucent(ORANGE, 0.08), **outline
-        )
-    theme.add_bands(figure, events.start, events.end, "Event", theme.translucent(GREEN, 0.2))
+        published = theme.bands(run.catalogue.start, run.catalogue.end, label, theme.translucent(ORANGE, 0.08))
+        figure.add_scatter(**published | outline)
+    figure.add_scatter(**theme.bands(events.start, events.end, "Event", theme.translucent(GREEN, 0.2)))
     numbers = {"x": iso(events.start + (events.end - events.start) / 2), "y": [0.975] * len(events)}
     figure.add_scatter(**numbers, text=events.event.astype(str), mode="text", showlegend=False, hoverinfo="skip")
     pairs = reviewed.candidates[reviewed.candidates.confirmed] if confirmed_only else reviewed.candidates
@@ -54,7 +53,7 @@ def timeline_figure(
     )
     if run.tremor is not None:
         figure.update_layout(yaxis3={"title": "Tremor / day", "domain": [0, floor - 14 / plot_px]})
-        add_tremor_counts(figure, run.tremor, run.network.dates, "y3")
+        figure.add_scatter(**tremor_counts(run.tremor, run.network.dates, "y3"))
     return figure
 
 
@@ -65,6 +64,7 @@ def highlight(event: pd.Series) -> dict[str, Any]:
         "type": "rect",
         "x0": start,
         "x1": end,
+        "yref": "paper",
         "y0": 0,
         "y1": 1,
         "line": {"color": VERMILION, "width": 1.5},

@@ -2,23 +2,15 @@
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from ssaid_core.arrays import Dates
-from ssaid_core.figures.theme import PURPLE, daily, translucent
+from ssaid_core.figures.theme import PURPLE, Trace, daily, line, translucent
 
 
-def add_tremor_counts(figure: go.Figure, tremor: pd.DataFrame, dates: Dates, yaxis: str) -> None:
+def tremor_counts(tremor: pd.DataFrame, dates: Dates, yaxis: str) -> Trace:
     days = (tremor.date.to_numpy("datetime64[D]") - dates[0]).astype(int)
-    counts = np.bincount(days[(days >= 0) & (days < dates.size)], minlength=dates.size)
-    figure.add_scatter(
-        **daily(dates, counts),
-        yaxis=yaxis,
-        name="Tremor",
-        mode="lines",
-        fill="tozeroy",
-        fillcolor=translucent(PURPLE, 0.6),
-        line={"color": PURPLE, "width": 0.8},
-        showlegend=False,
-        hovertemplate="%{x|%Y-%m-%d}: %{y} tremors<extra></extra>",
-    )
+    days = days[(days >= 0) & (days < dates.size)]
+    first = days.min(initial=dates.size - 1)
+    style = {"fill": "tozeroy", "fillcolor": translucent(PURPLE, 0.6), "showlegend": False, "yaxis": yaxis}
+    hover = {"hovertemplate": "%{x|%Y-%m-%d}: %{y} tremors<extra></extra>"}
+    return daily(dates[first:], np.bincount(days - first)) | line(PURPLE, 0.8) | style | hover

@@ -2,8 +2,8 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.stats import median_abs_deviation
 
+from ssaid_core import robust
 from ssaid_core.arrays import Floats, Integers
 from ssaid_core.lab.l1_solver import fit_l1_trend
 from ssaid_core.lab.rival import RivalResult, rival_series
@@ -21,7 +21,7 @@ def detect_l1_trend(values: ArrayLike) -> RivalResult:
     as knots on consecutive days, so those that bend the same way are reported as one.
     """
     series = rival_series(values, least_days=5)
-    sigma = median_abs_deviation(np.diff(series, 2), scale="normal") / np.sqrt(6)
+    sigma = robust.sigma(np.diff(series, 2)) / np.sqrt(6)
     series = series / max(sigma, LEAST_NOISE)
     trends = (fit_l1_trend(series, penalty) for penalty in _penalties(series))
     best = min(trends, key=lambda trend: _mallows_cp(series, trend))

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ssaid_core import robust, storage
+from ssaid_core import __version__, robust, storage
 from ssaid_core.arrays import Floats, Integers
 from ssaid_core.detection.result import Detection
 from ssaid_core.detection.ssaid import detect
@@ -137,7 +137,9 @@ def _detect(
 
 def _key(values: Floats, settings: DetectionSettings, seed: int) -> str:
     """Names a detection by all that decides it, so that a stored one is never stale."""
-    return hashlib.sha256(values.astype(np.float32).tobytes() + repr((settings, seed)).encode()).hexdigest()[:20]
+    return hashlib.sha256(
+        values.astype(np.float32).tobytes() + repr((__version__, settings, seed)).encode()
+    ).hexdigest()[:20]
 
 
 def _stored(path: Path) -> Detection | None:

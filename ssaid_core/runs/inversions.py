@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ssaid_core import robust, storage
+from ssaid_core import __version__, robust, storage
 from ssaid_core.errors import InputError
 from ssaid_core.faults.displacement import Displacements, measure_displacements
 from ssaid_core.faults.estimate import FaultEstimate
@@ -119,7 +119,9 @@ def _invert(*arguments: Any) -> FaultEstimate | str:
 
 def _key(target: Target, measured: Displacements, interface: Interface, settings: RunSettings, seed: int) -> str:
     """Names a fault by all that decides it, so that a stored one is never stale."""
-    digest = hashlib.sha256(repr((settings.region, replace(settings.faults, targets="events"), seed)).encode())
+    digest = hashlib.sha256(
+        repr((__version__, settings.region, replace(settings.faults, targets="events"), seed)).encode()
+    )
     depths_km = interface.depth_km(measured.latitudes, measured.longitudes)
     for values in (target[2:4], measured.latitudes, measured.observed_mm, measured.sigma_mm, depths_km):
         digest.update(np.nan_to_num(np.array(values, dtype=np.float32)).tobytes())

@@ -52,6 +52,6 @@ def read_manifest(folder: Path) -> Manifest:
                 f"{folder} is in run format {stored['format']}, and SSAID {__version__} reads up to "
                 f"format {FORMAT}. Upgrade SSAID to open it."
             )
-        known = {name: stored[name] for name in Manifest.__dataclass_fields__}
+        known = {name: stored[name] for name in Manifest.__dataclass_fields__ if name in stored}
         known["settings"] = settings_from_json(stored["settings"])
         return Manifest(**known)

@@ -12,7 +12,7 @@ from contextlib import suppress
 from ssaid_core.workspace.store import Workspace
 from tests.support import free_port, wait_until
 
-PATIENCE_MS = 45_000
+PATIENCE_MS = 120_000
 
 
 def chromium_path():

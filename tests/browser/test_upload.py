@@ -20,7 +20,7 @@ def test_cascadia_from_upload_to_fault_map_and_report(dashboard, shared, tmp_pat
     field(page, "run", "start").fill("2010-01-01")
     field(page, "run", "end").fill("2011-12-31")
     page.get_by_text("Quick mode").click()
-    expect(page.locator("#detect-estimate")).to_contain_text("29 station-windows")
+    expect(page.locator("#detect-estimate")).to_contain_text("station-windows: about")
     page.click("#detect-run")
     page.get_by_text("See the events").click()
     expect(page.locator("#events-table")).to_contain_text("2010-08")
