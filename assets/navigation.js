@@ -58,15 +58,21 @@
     const index = options.findIndex((option) => option.value === station);
     // A class, because redrawing the map would cost as much as drawing the station.
     for (const point of points) point.classList.toggle("chosen", point.__data__.i === index);
-    const list = document.getElementById("stations-list");
-    const item = list?.querySelectorAll("label")[index];
-    if (item && (points.length || tries === TRIES)) list.scrollTop = item.offsetTop - list.clientHeight / 2;
+  }
+
+  function revealChosen() {
+    for (const item of document.querySelectorAll(".list .selected")) {
+      const list = item.closest(".list");
+      const below = item.offsetTop - list.scrollTop;
+      if (below < 0 || below > list.clientHeight - item.offsetHeight) list.scrollTop += below - list.clientHeight / 2;
+    }
   }
 
   dash.ssaid = {
     navigate,
     showView: (view) => showView(view) ?? dash.no_update,
     chooseStation,
+    revealChosen: () => void setTimeout(revealChosen, 100), // once the lists are drawn
     markStation: (station, options) => markStation(station, options) ?? dash.no_update,
     switchRun(run) {
       if (run !== JSON.parse(sessionStorage.selection || "{}").run) navigate(withQuery(location.pathname, { run }));

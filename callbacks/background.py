@@ -1,5 +1,7 @@
 """The one background callback. Every job runs through it, and reports through its folder."""
 
+import os
+
 from dash import Input, Output, callback
 
 from pages._shell import Shell
@@ -16,6 +18,8 @@ from ssaid_core.workspace.store import Workspace
 def run_job(job_id: str) -> str:
     from ssaid_core.workspace.tasks import execute  # the server itself starts without numba
 
+    if hasattr(os, "nice"):
+        os.nice(10)  # the pages that watch a job need a core too
     workspace = Workspace()
     if job := workspace.job(job_id):
         execute(job, workspace)

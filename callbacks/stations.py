@@ -52,6 +52,8 @@ clientside_callback(
     State(Stations.LIST, "options"),
 )
 
+clientside_callback(ClientsideFunction("ssaid", "revealChosen"), Input(Stations.SHOWN, "data"))
+
 _OUTPUTS = {
     "title": Output(Stations.TITLE, "children"),
     "about": Output(Stations.ABOUT, "children"),

@@ -125,12 +125,12 @@ def _pairs(pair: str | None) -> html.Section:
     ]
     return card(
         "Pairs",
-        html.Div("Start\t\tDays\tp̃\t\tScore", className="list-head pairs"),
+        html.Div([html.Span(title) for title in ("Start", "Days", "p̃", "Score")], className="list-head pairs"),
         choices(Stations.PAIRS, {pair: ""} if pair else {}, pair, "list"),
         html.Div(dates, className="fields"),
         row(
             button("Move dates", Stations.MOVE),
-            button("Add as new pair", Stations.ADD),
+            button("Add as new", Stations.ADD),
             button("Undo", Stations.UNDO, title="Key U", **_key("u")),
             kind="tight",
         ),

@@ -39,7 +39,7 @@ def _category(reviewed: Reviewed, pair: pd.Series) -> str:
     elif pair.p_tilde >= PROBABLE_FROM:
         why = f"at least {PROBABLE_FROM}, but no neighbour within {radius_km:g} km has data on these days"
     elif pair.p_tilde == POSSIBLE_FROM:
-        why = "the paper's fixed value for a station's only pair, if it moves trenchward"
+        why = "the paper's fixed value for a station's only pair in a window, if it moves trenchward"
     elif pair.category == "possible":
         why = f"between {POSSIBLE_FROM} and {PROBABLE_FROM}"
     else:

@@ -59,7 +59,7 @@ def fault_intervals(fault: pd.Series) -> list[dict[str, str]]:
     """Rows of a table, keyed by heading."""
     rows = []
     for name, title in PARAMETER_TITLES.items():
-        digits = 2 if name in ("mw", "latitude", "longitude") else 0
+        digits = {"mw": 2, "latitude": 2, "longitude": 2, "depth_km": 1, "dip": 1}.get(name, 0)
         best, median, low, high = (f"{fault[name + part]:.{digits}f}" for part in ("", "_median", "_low", "_high"))
         rows.append({"Parameter": title, "Best": best, "Median": median, "95% interval": f"{low} to {high}"})
     return rows

@@ -1,10 +1,14 @@
 import re
 
+import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
+from ssaid_core import run_network, white_noise
+from ssaid_core.inputs import Inputs, Station
 from ssaid_core.review.reviewed import Reviewed
 from tests.browser.dashboard import download, field
+from tests.support import QUICK
 
 
 def test_verdicts_from_two_tabs_survive_a_restart(dashboard, small_run, tmp_path):
@@ -82,3 +86,23 @@ def test_thresholds_and_rejections_change_the_catalogue(dashboard, small_run):
     page.get_by_text("Every pair").click()
     page.locator("#events-pairs").get_by_text("S0002").first.click()
     expect(page.locator("#stations-title")).to_have_text("S0002")
+
+
+def test_a_lone_series_without_coordinates_or_pairs_has_working_pages(dashboard, tmp_path):
+    values = {"value": white_noise(300, seed=1)}
+    station = Station("007", np.datetime64("2010-01-01") + np.arange(300), values)
+    run = run_network(Inputs((station,)), dashboard.workspace.root / "lone", QUICK)
+    assert run.candidates.empty
+    page = dashboard.start().tab("/events")
+    expect(page.locator("#events-headline")).to_contain_text("0 events at 1 station,")
+    assert "there are no events" in download(page, "Report (one HTML file)", tmp_path).read_text()
+    page.click("#nav-faults")
+    expect(page.locator("#faults-map")).to_contain_text("No station has coordinates")
+    page.click("#nav-stations")
+    expect(page.locator("#stations-pair-title")).to_contain_text("No pairs here")
+    page.fill("#stations-start", "2010-05-01")
+    page.fill("#stations-end", "2010-05-06")
+    page.click("#stations-add")
+    expect(page.locator("#stations-reasons")).to_contain_text("It cannot be scored")
+    assert "2010-05-06" in download(page, "Pairs and verdicts", tmp_path).read_text()
+    expect(page.locator(".toast.error")).to_have_count(0)
