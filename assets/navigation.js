@@ -13,6 +13,11 @@
   const TRIES = 50;
   const dash = (window.dash_clientside = window.dash_clientside || {});
 
+  // Stored only between a page's end and its reload: a duplicated tab copies the storage, and is another editor.
+  const editor = sessionStorage.editor || Math.random().toString(36).slice(2);
+  window.addEventListener("pageshow", () => delete sessionStorage.editor);
+  window.addEventListener("pagehide", () => (sessionStorage.editor = editor));
+
   function withQuery(path, values, names = Object.keys(values)) {
     const query = new URLSearchParams(names.filter((name) => values[name]).map((name) => [name, values[name]]));
     return query.size ? `${path}?${query}` : path;
@@ -80,6 +85,6 @@
     reopen(_pulse, run) {
       if (run) navigate(withQuery(location.pathname, { run, t: Date.now() }));
     },
-    editor: () => (sessionStorage.editor ||= Math.random().toString(36).slice(2)),
+    editor: () => editor,
   };
 })();

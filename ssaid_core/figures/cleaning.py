@@ -3,10 +3,9 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from ssaid_core.arrays import Floats
 from ssaid_core.figures.theme import BLUE, FAINT, GREEN, ORANGE, VERMILION, daily, iso, new_figure, separated
 from ssaid_core.inputs import Station
-from ssaid_core.preparation.network import CleanNetwork, seasonal_basis
+from ssaid_core.preparation.network import CleanNetwork
 from ssaid_core.preparation.timeline import on_timeline
 
 
@@ -16,7 +15,7 @@ def cleaning_figure(station: Station, network: CleanNetwork) -> go.Figure:
     raw_mm = on_timeline(station, dates)
     titles = ("East" if network.directed[row] else "Value", "North", "Up")
     slots = [slot for slot in range(3) if np.isfinite(raw_mm[:, slot]).any()]
-    removed_mm = _removed_mm(network, row)
+    removed_mm = network.removed_mm(row)
     figure = new_figure(height=150 * len(slots) + 110)
     steps = iso(network.steps.date[network.steps.station == station.name])
     for panel, slot in enumerate(slots):
@@ -51,12 +50,3 @@ def cleaning_figure(station: Station, network: CleanNetwork) -> go.Figure:
         xaxis=time_axis | {"domain": [0, 0.46]}, xaxis2=time_axis | {"domain": [0.54, 1], "matches": "x"}
     )
     return figure
-
-
-def _removed_mm(network: CleanNetwork, row: int) -> Floats:
-    level, slope = network.line_mm[row]
-    removed = level + np.arange(network.dates.size)[:, None] * slope
-    removed += seasonal_basis(network.dates) @ network.seasonal_mm[row] + network.directed[row] * network.common_mode_mm
-    for step in network.steps[network.steps.station == network.names[row]].itertuples():
-        removed[network.day_of(step.date) :] += step.east_mm, step.north_mm, step.up_mm
-    return removed

@@ -28,14 +28,17 @@ def clean_network(inputs: Inputs, settings: RunSettings) -> CleanNetwork:
     removed = _remove_steps(network, _listed_steps(network, stations, inputs.offsets) if cleaning.offsets else [])
     if cleaning.steps:
         removed += _remove_steps(network, find_steps(network.positions_mm, network.latitudes, network.longitudes))
+    steps = pd.DataFrame(removed, columns=STEP_COLUMNS).astype({"date": "datetime64[s]"})
+    network = replace(network, steps=steps.sort_values(["station", "date"], ignore_index=True))
+    if not cleaning.outliers:
+        _restore_outliers(network, stations, cleaning)
     if cleaning.reference_stations:
         _remove_common_mode(network, cleaning.reference_stations)
     if cleaning.seasonal:
         _remove_seasons(network)
     for row in range(len(stations)):
         _remove_trend(network, row)
-    steps = pd.DataFrame(removed, columns=STEP_COLUMNS).astype({"date": "datetime64[s]"})
-    return replace(network, steps=steps.sort_values(["station", "date"], ignore_index=True))
+    return network
 
 
 def _included_stations(inputs: Inputs, cleaning: CleaningSettings) -> list[Station]:
@@ -73,10 +76,9 @@ def _gridded(stations: Sequence[Station], settings: RunSettings) -> CleanNetwork
         positions_mm = on_timeline(station, dates, settings.cleaning.excluded_periods)
         line = network.line_mm[row] = np.transpose([rough_line(component) for component in positions_mm.T])
         positions_mm -= line[0] + np.arange(dates.size)[:, None] * line[1]
-        if settings.cleaning.outliers:
-            wild = find_outliers(positions_mm)
-            positions_mm[wild] = np.nan
-            network.outliers[row] = wild[:, 0]
+        wild = find_outliers(positions_mm)
+        positions_mm[wild] = np.nan
+        network.outliers[row] = wild[:, 0]
         network.positions_mm[row] = positions_mm
     return network
 
@@ -119,6 +121,14 @@ def _settle_day_of_step(network: CleanNetwork, step: Step) -> None:
         if wild[day - first, 0]:
             around[day - first] = np.nan
             network.outliers[step.row, day] = True
+
+
+def _restore_outliers(network: CleanNetwork, stations: Sequence[Station], cleaning: CleaningSettings) -> None:
+    """Steps are always judged without outliers, or a spike would pass for one."""
+    for row, station in enumerate(stations):
+        raw_mm = on_timeline(station, network.dates, cleaning.excluded_periods)
+        network.positions_mm[row] = raw_mm - network.removed_mm(row)
+    network.outliers[:] = False
 
 
 def _remove_common_mode(network: CleanNetwork, reference_stations: Sequence[str]) -> None:

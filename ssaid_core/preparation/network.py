@@ -47,6 +47,15 @@ class CleanNetwork:
         """The trenchward trend that was removed."""
         return float(project(self.line_mm[row, 1], self.projection[row]))
 
+    def removed_mm(self, row: int) -> Floats:
+        """The sum of the trend, seasons, common mode and steps that were taken out, as (days, 3)."""
+        level, slope = self.line_mm[row]
+        removed = level + np.arange(self.dates.size)[:, None] * slope
+        removed += seasonal_basis(self.dates) @ self.seasonal_mm[row] + self.directed[row] * self.common_mode_mm
+        for step in self.steps[self.steps.station == self.names[row]].itertuples():
+            removed[self.day_of(step.date) :] += step.east_mm, step.north_mm, step.up_mm
+        return removed
+
     def distances_km(self, latitude: float, longitude: float) -> Floats:
         return distance_km(latitude, longitude, self.latitudes, self.longitudes)
 

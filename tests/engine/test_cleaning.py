@@ -43,7 +43,9 @@ def test_a_spike_goes_and_an_event_stays():
     east = network.positions_mm[0, :, 0]
     assert east[306:316].mean() - east[290:300].mean() == pytest.approx(12, abs=1.5)
     assert network.steps.empty
-    assert np.nanmax(cleaned(inputs, outliers=False).positions_mm[0]) > 500
+    kept = cleaned(inputs, outliers=False)
+    assert kept.positions_mm[0, 100, 0] - kept.positions_mm[0, 99, 0] == pytest.approx(591, abs=5)
+    assert kept.steps.empty
 
 
 def test_a_listed_offset_is_measured_and_removed():

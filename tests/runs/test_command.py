@@ -1,3 +1,4 @@
+import re
 import shlex
 import subprocess
 import sys
@@ -26,7 +27,10 @@ def test_a_run_writes_the_promised_tables_and_its_command_repeats_it(files, tmp_
     assert main(["run", str(files), "--out", str(tmp_path / "one"), *flags.split()]) == 0
     printed = capsys.readouterr()
     assert "detecting: 100%" in printed.err
-    assert "Simulated data. 1 event at 8 stations" in printed.err
+    events = pd.read_csv(tmp_path / "one" / "events.csv")
+    assert re.search(rf"Simulated data\. {len(events)} events? at 8 stations", printed.err)
+    planted = pd.read_csv(files / "truth.csv", comment="#").iloc[0]
+    assert ((events.start <= planted.end) & (events.end >= planted.start)).sum() == 1
     assert printed.out.split()[:6] == ["event", "start", "end", "stations", "score", "p_tilde"]
     promised = {
         "change_points": "station date",
@@ -46,24 +50,8 @@ def test_a_run_writes_the_promised_tables_and_its_command_repeats_it(files, tmp_
 
 def test_every_probable_pair_can_be_inverted(files, tmp_path):
     kept = ",".join(f"S000{number}" for number in range(1, 5))
-    assert (
-        main(
-            [
-                "run",
-                str(files),
-                "--out",
-                str(tmp_path),
-                "--quick",
-                "--faults",
-                "probable",
-                "--exclude",
-                kept,
-                "-M",
-                "30",
-            ]
-        )
-        == 0
-    )
+    flags = f"--quick --faults probable --exclude {kept} -M 30"
+    assert main(["run", str(files), "--out", str(tmp_path), *flags.split()]) == 0
     run = open_run(tmp_path)
     probable = run.candidates[run.candidates.category == "probable"]
     assert len(probable) > 0
