@@ -25,16 +25,16 @@ WITH_STACK = RunSettings(detection=DetectionSettings(quick=True), faults=FaultSe
 WITHOUT_STACK = replace(WITH_STACK, scoring=ScoreSettings(network_search=False))
 
 
-def noise_only(seeds):
+def noise_only(seeds, **size):
     rows = []
     for seed in seeds:
-        inputs = simulate_network(magnitudes=(), seed=seed).inputs
+        inputs = simulate_network(magnitudes=(), seed=seed, **size).inputs
         with tempfile.TemporaryDirectory() as folder:
             plain, run = (run_network(inputs, folder, settings) for settings in (WITHOUT_STACK, WITH_STACK))
         probable = (run.candidates.category == "probable").sum()
         rows.append((1, len(plain.events), len(run.events), len(run.candidates), probable))
     columns = ["networks", "events without stack", "events", "pairs", "probable pairs"]
-    print("Noise only:", pd.DataFrame(rows, columns=columns).sum().to_dict(), flush=True)
+    print(f"Noise only {size or ''}:", pd.DataFrame(rows, columns=columns).sum().to_dict(), flush=True)
 
 
 def planted(seeds, mw, shared_mm, faults="none", surrogates=0):
@@ -74,8 +74,9 @@ if __name__ == "__main__":
     parser.add_argument("--networks", type=int, default=12, help="for each kind of event; thrice for noise")
     parser.add_argument("--first-seed", type=int, default=5000)
     arguments = parser.parse_args()
-    blocks = arguments.first_seed + np.arange(6 * arguments.networks).reshape(6, -1)
+    blocks = arguments.first_seed + np.arange(9 * arguments.networks).reshape(9, -1)
     planted(blocks[0].tolist(), 6.3, shared_mm=0.7, faults="events", surrogates=2)
     planted(blocks[1].tolist(), 6.05, shared_mm=0)
     planted(blocks[2].tolist(), 6.05, shared_mm=0.7)
-    noise_only(blocks[3:].ravel().tolist())
+    noise_only(blocks[3:6].ravel().tolist())
+    noise_only(blocks[6:].ravel().tolist(), stations=9, days=300)
