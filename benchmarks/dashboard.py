@@ -28,6 +28,14 @@ CHANGE_STATION = """() => new Promise((resolve) => {
         .then(() => requestAnimationFrame(() => resolve(performance.now() - started)));
     document.body.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight", bubbles: true }));
 })"""
+# From the click to the frame after the vote is first drawn.
+FIRST_VOTE = """() => new Promise((resolve) => {
+    const started = performance.now();
+    const look = () => requestAnimationFrame(
+        document.querySelector("#detect-vote .hm") ? () => resolve(performance.now() - started) : look);
+    document.getElementById("detect-run").click();
+    look();
+})"""
 WATCH_STALLS = """() => {
     window.longestStall = 0;
     new PerformanceObserver((tasks) => tasks.getEntries().forEach(
@@ -69,9 +77,7 @@ def first_minute(browser) -> None:
         dashboard.workspace.demo_dataset()
         page = dashboard.tab("/detect")
         time.sleep(5)  # as a user reads the form
-        with timed("From the click on Run to a provisional answer, full grid"):
-            page.click("#detect-run")
-            page.wait_for_function("document.querySelector('#detect-status strong')")
+        print(f"From the click on Run to a provisional vote, full grid: {page.evaluate(FIRST_VOTE):.0f} ms")
 
 
 def review(browser, folder: Path) -> None:

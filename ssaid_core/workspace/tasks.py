@@ -35,11 +35,14 @@ class _Reporter:
         self._job = job
         self._stage, self._written = "", 0.0
         self._since = (0.0, 0)
+        self._has_vote = False
 
     def __call__(self, progress: Progress) -> None:
         now = time.monotonic()
         if progress.stage != self._stage:
             self._stage, self._since = progress.stage, (now, progress.done)
+        elif progress.vote and not self._has_vote:
+            self._has_vote = True  # the first answer is never held back
         elif now - self._written < _REPORT_INTERVAL_S and progress.done < progress.total:
             return
         self._written = now
