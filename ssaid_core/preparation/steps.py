@@ -18,6 +18,7 @@ _SUSPECT_SIGMAS = 4.0  # a jump this large is examined
 _ALONE_SIGMAS = 5.0  # and must be this large to be removed if no other station shares it
 _SHARED_SIGMAS = 2.5
 _REACH_KM = 150.0
+_WITNESS_KM = 50.0  # slip on the interface moves stations this close alike
 _RAMP_DAYS = (3, 4, 5, 7, 10, 14, 20)
 _SEARCH_DAYS = 6
 _ABRUPT_MARGIN = 6.0  # in chi-square: in white noise, at worst 1% of three-day ramps pass for a step
@@ -52,14 +53,22 @@ def find_steps(positions_mm: NDArray[np.floating], latitudes: Floats, longitudes
     for row, day in suspects:
         if settled[row, day]:
             continue
-        near = np.flatnonzero(distance_km(latitudes[row], longitudes[row], latitudes, longitudes) <= _REACH_KM)
-        sharing = np.union1d(near[jumps[near, day] > _SHARED_SIGMAS], [row])
+        distances_km = distance_km(latitudes[row], longitudes[row], latitudes, longitudes)
+        near = np.flatnonzero(distances_km <= _REACH_KM)
+        # Noise elsewhere must not make an earthquake of one station's large jump.
+        jumping = jumps[:, day] > np.clip(jumps[row, day] / 3, _SHARED_SIGMAS, _ALONE_SIGMAS)
+        sharing = np.union1d(near[jumping[near] & ~settled[near, day]], [row])
         # A few stations in a hundred pass by chance.
         shared = sharing.size >= 2 and sharing.size - 1 > 0.1 * near.size
         step_day, advantage = _abruptness(positions_mm, sharing if shared else np.array([row]), day)
+        following = jumps[row, step_day : step_day + _SEARCH_DAYS]
+        large = following[np.argmax(following > 0)] > _ALONE_SIGMAS  # the day itself is often missing
+        # If two close stations stood still it is no slow slip, and only a clear ramp is spared.
+        close = (distances_km <= _WITNESS_KM) & (jumps[:, day] > 0)
+        witnessed = close.sum() > 2 and jumping[close].sum() == 1
         if shared and advantage > _ABRUPT_MARGIN:
             found = [Step(int(other), step_day, "network") for other in near if not settled[other, step_day]]
-        elif jumps[row, step_day] > _ALONE_SIGMAS and not shared and advantage > -1e-6:
+        elif large and not shared and advantage > (-_ABRUPT_MARGIN if witnessed else -1e-6):
             found = [Step(row, step_day, "station")]
         else:
             continue

@@ -66,6 +66,21 @@ def test_an_unlisted_antenna_step_is_flagged_at_its_station(size_mm):
     assert steps[["station", "date", "kind"]].to_numpy().tolist() == [["S0001", pd.Timestamp("2008-09-10"), "station"]]
 
 
+@pytest.mark.parametrize("share_on_the_day", [1, 0.5, np.nan])
+def test_antenna_steps_in_a_noisy_network_are_each_their_own_stations(share_on_the_day):
+    for seed in range(4):
+        inputs = simulate_network(magnitudes=(), gap_share=0, seed=seed).inputs
+        stations, planted = list(inputs.stations), {}
+        for row, day in zip(range(7, 31, 4), range(60, 500, 75), strict=True):
+            shape = np.where(np.arange(547) == day, share_on_the_day, np.arange(547) > day)
+            stations[row] = shifted(stations[row], east_mm=12 * shape, north_mm=-12 * shape)
+            planted[stations[row].name] = stations[row].dates[day]
+        steps = cleaned(with_stations(inputs, stations)).steps
+        assert steps.station.tolist() == list(planted)
+        assert set(steps.kind) == {"station"}
+        assert (steps.date - pd.Series(planted.values())).abs().max() <= pd.Timedelta(days=2)
+
+
 def test_seasons_are_removed_only_from_a_long_record():
     def annual(inputs):
         phase = 2 * np.pi * inputs.stations[0].dates.astype(float) / 365.25
