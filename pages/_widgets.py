@@ -147,6 +147,11 @@ def column(field: str, title: str, digits: int | None = None, width: int | None 
     return definition
 
 
+def yes_no_column(field: str, title: str, width: int) -> dict[str, Any]:
+    words = f"params.data.{field} == null ? '' : params.data.{field} ? 'yes' : 'no'"
+    return column(field, title, width=width) | {"cellDataType": "text", "valueGetter": {"function": words}}
+
+
 def table(rows: Sequence[Mapping[str, Any]]) -> html.Table:
     """A small, plain table from rows keyed by heading."""
     head = html.Thead(html.Tr([html.Th(title) for title in (rows[0] if rows else ())]))

@@ -8,7 +8,7 @@ from dash import dcc, html
 from pages._forms import fields
 from pages._run_frame import run_page
 from pages._shell import Shell
-from pages._widgets import button, card, choices, column, graph, grid, hint, labelled, link_button, row
+from pages._widgets import button, card, choices, column, graph, grid, hint, labelled, link_button, row, yes_no_column
 from ssaid_core.review.reviewed import Reviewed
 from ssaid_core.runs.summary import P_TILDE_WARNING
 from ssaid_core.settings.options import OPTIONS
@@ -50,7 +50,7 @@ _PAIR_COLUMNS = [
     column("category", "Category", width=110),
     column("score", "Score (σ)", 1),
     column("station_score", "Station (σ)", 1),
-    column("confirmed", "Confirmed", width=120),
+    yes_no_column("confirmed", "Confirmed", width=120),
     column("event", "Event", 0),
     column("verdict", "Verdict"),
     column("note", "Note", width=160),
@@ -124,7 +124,7 @@ def _event_columns(reviewed: Reviewed) -> list[dict]:
         column("p_tilde", "Highest p̃", 2, 102),
         column("mw", "Mw", 2, 80),
         *[column("catalogue_mw", "Catalogue Mw", 2, 115)] * (run.catalogue is not None),
-        column("accepted", "Fault accepted", width=112),
+        yes_no_column("accepted", "Fault accepted", width=112),
         *[column("tremor_count", "Tremor", 0), column("tremor_background", "Background tremor", 0, 128)]
         * (run.tremor is not None),
         column("note", "Note", width=220),
