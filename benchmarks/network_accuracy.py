@@ -34,7 +34,7 @@ def noise_only(seeds, **size):
         probable = (run.candidates.category == "probable").sum()
         rows.append((1, len(plain.events), len(run.events), len(run.candidates), probable))
     columns = ["networks", "events without stack", "events", "pairs", "probable pairs"]
-    print(f"Noise only {size or ''}:", pd.DataFrame(rows, columns=columns).sum().to_dict(), flush=True)
+    print(f"Noise only, {size or 'the usual size'}:", pd.DataFrame(rows, columns=columns).sum().to_dict(), flush=True)
 
 
 def planted(seeds, mw, shared_mm, faults="none", surrogates=0):
