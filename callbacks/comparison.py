@@ -20,7 +20,7 @@ from ssaid_core.workspace.store import Workspace
     Input(Detect.DATASET, "value"),
 )
 def list_runs(_pulse: str, _dataset: str) -> tuple[Any, Any]:
-    runs = listed({key: saved.name for key, saved in Workspace().runs().items() if saved.state == "finished"})
+    runs = listed({key: saved.name for key, saved in Workspace().finished_runs().items()})
     return runs, runs
 
 

@@ -22,7 +22,7 @@ AWAITED_RUN = "awaited-run"
 def run_page(title: str, run: str | None, body: Callable[[SavedRun, Reviewed], list[Any]]) -> html.Div:
     """The page for the named run, or for the newest finished one."""
     workspace = Workspace()
-    finished = {key: saved for key, saved in workspace.runs().items() if saved.state == "finished"}
+    finished = workspace.finished_runs()
     if not run and not finished:
         return _without_results(
             title, "No results yet", "Run the demo, or add your own station files and detect.", None
@@ -43,6 +43,10 @@ def run_page(title: str, run: str | None, body: Callable[[SavedRun, Reviewed], l
     return html.Div([heading, *content], className="stack")
 
 
+def ways_to_start() -> list[Any]:
+    return [button("Run the demo", RUN_DEMO, "primary"), link_button("Add data", "/")]
+
+
 def simulated_badge(simulated: bool) -> html.Span | None:
     return html.Span("Simulated data", className="badge") if simulated else None
 
@@ -54,7 +58,7 @@ def export_menu(saved: SavedRun) -> html.Details:
 
 
 def _without_results(title: str, heading: str, text: str, run: str | None) -> html.Div:
-    actions = [button("Run the demo", RUN_DEMO, "primary"), link_button("Add data", "/")]
+    actions = ways_to_start()
     if run:
         actions = [link_button("Go to Detect", "/detect"), link_button("See all runs", "/runs")]
     stores = dcc.Store(id=Shell.VIEW, data={}), dcc.Store(id=AWAITED_RUN, data=run)

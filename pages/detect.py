@@ -6,9 +6,9 @@ from typing import Any
 from dash import dcc, html
 
 from pages._forms import fields
-from pages._run_frame import RUN_DEMO, simulated_badge
+from pages._run_frame import simulated_badge, ways_to_start
 from pages._shell import Shell
-from pages._widgets import button, card, columns, dropdown, empty_state, graph, hint, labelled, link_button, row
+from pages._widgets import button, card, columns, dropdown, empty_state, graph, hint, labelled, row
 from ssaid_core.settings.options import GROUPS, OPTIONS, settings_with
 from ssaid_core.settings.run import flattened, settings_from_json
 from ssaid_core.workspace.datasets import Dataset
@@ -39,7 +39,7 @@ class Detect(StrEnum):
 def layout(data: str | None = None, follow: str | None = None, **_: str) -> html.Div:
     datasets = {key: one for key, one in Workspace().datasets().items() if one.reading and one.inputs().names}
     if not datasets:
-        actions = button("Run the demo", RUN_DEMO, "primary"), link_button("Add data", "/")
+        actions = ways_to_start()
         nothing = empty_state(
             "No stations yet", "Add station files on the Data page, or start with the demo.", *actions
         )

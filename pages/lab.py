@@ -83,7 +83,7 @@ def _signal_form(used: dict[str, Any], sweep: bool) -> list[Any]:
 
 
 def _recovery_form(used: dict[str, Any], run: str | None) -> list[Any]:
-    runs = {key: saved.name for key, saved in Workspace().runs().items() if saved.state == "finished"}
+    runs = {key: saved.name for key, saved in Workspace().finished_runs().items()}
     picker = dropdown(Lab.RUN, runs, run if run in runs else next(iter(runs), None), placeholder="No run yet")
     return [
         labelled("Run", picker, "Its data and settings are used, and its own events are avoided."),

@@ -5,7 +5,7 @@ from typing import Any
 
 from dash import dcc, html
 
-from pages._run_frame import RUN_DEMO, export_menu, simulated_badge
+from pages._run_frame import export_menu, simulated_badge, ways_to_start
 from pages._shell import Shell
 from pages._widgets import button, card, columns, confirmed_button, empty_state, hint, link_button, row, url
 from ssaid_core.errors import InputError
@@ -60,7 +60,7 @@ def layout(**_: str) -> html.Div:
 def run_cards(workspace: Workspace) -> list[Any]:
     working = {job.subject for job in workspace.jobs("run") if job.active}
     cards = [_run_card(saved, saved.id in working) for saved in workspace.runs().values()]
-    actions = button("Run the demo", RUN_DEMO, "primary"), link_button("Add data", "/")
+    actions = ways_to_start()
     return cards or [empty_state("No runs yet", "Every run that you start on the Detect page is kept here.", *actions)]
 
 

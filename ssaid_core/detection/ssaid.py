@@ -1,6 +1,5 @@
 """SSAID (Ma, Anastasiou and Montiel): Isolate-Detect on many noisy copies of a series, then a vote."""
 
-import os
 import time
 from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssaid_core.arrays import Floats
+from ssaid_core.cores import available_threads
 from ssaid_core.detection.consensus import ConsensusVote
 from ssaid_core.detection.grid import Batch, Grid
 from ssaid_core.detection.groups import Verdicts, judge
@@ -62,7 +62,7 @@ def detect(
 
     batches = grid.batches(series.size)
     report_at = 0.0
-    with closing(_in_threads(run, batches, threads or _cores())) as results:
+    with closing(_in_threads(run, batches, threads or available_threads())) as results:
         for batch, (members, verdicts) in zip(batches, results, strict=True):
             grid.record(batch, verdicts)
             tally.add(members, verdicts)
@@ -83,10 +83,6 @@ def _usable(values: ArrayLike, M: int) -> Floats:
     if is_straight(series):
         raise InputError("The series is an exactly linear trend, so it has no change-points to find.")
     return standardised(series)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _in_threads(run: Callable[[Batch], Outcome], batches: list[Batch], threads: int) -> Generator[Outcome, None, None]:

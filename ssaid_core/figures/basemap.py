@@ -42,6 +42,10 @@ class Basemap:
         self.figure.update_layout(yaxis={"scaleanchor": "x", "scaleratio": 1 / self.squeeze}, **layout)
         self._add_land()
 
+    @property
+    def height_km(self) -> float:
+        return float(KM_PER_DEGREE * (self.high - self.low)[1])
+
     def x(self, longitudes: ArrayLike) -> Floats:
         return wrap_longitude(longitudes, self.longitude)
 
@@ -66,7 +70,7 @@ class Basemap:
         tails = np.column_stack([self.x(longitudes), latitudes])[known]
         shafts = east_north_km[known]
         length_km = np.hypot(*shafts.T)[:, None] + 1e-9
-        back = -shafts / length_km * np.minimum(0.3 * length_km, 0.018 * KM_PER_DEGREE * (self.high - self.low)[1])
+        back = -shafts / length_km * np.minimum(0.3 * length_km, 0.018 * self.height_km)
         side = 0.4 * back[:, ::-1] * [1, -1]
         points_km = np.stack(
             [0 * shafts, shafts, shafts + back + side, shafts, shafts + back - side, np.nan * shafts], 1

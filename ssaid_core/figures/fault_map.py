@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from ssaid_core.arrays import Floats
 from ssaid_core.figures import theme
-from ssaid_core.figures.basemap import KM_PER_DEGREE, Basemap
+from ssaid_core.figures.basemap import Basemap
 from ssaid_core.figures.theme import BLUE, GREEN, INK, MUTED, ORANGE, PURPLE, VERMILION
 from ssaid_core.runs.folder import Run
 from ssaid_core.runs.tables import fault_of_row
@@ -80,7 +80,7 @@ def _add_rectangles(basemap: Basemap, faults: pd.DataFrame, accepted: bool, opac
     top = {"x": theme.separated(*east[:2]), "y": theme.separated(*north[:2])}
     basemap.figure.add_scatter(**top, line={"color": colour, "width": 3.5}, showlegend=False, **shared)
     azimuths = np.radians(faults.slip_azimuth.to_numpy())
-    arrows_km = 0.1 * _height_km(basemap) * np.column_stack([np.sin(azimuths), np.cos(azimuths)])
+    arrows_km = 0.1 * basemap.height_km * np.column_stack([np.sin(azimuths), np.cos(azimuths)])
     line = {"color": VERMILION if accepted else MUTED, "width": 3}
     basemap.add_arrows(
         faults.latitude, faults.longitude, arrows_km, line=line, name="Slip direction", showlegend=accepted
@@ -124,7 +124,7 @@ def _add_vectors(
 ) -> None:
     sizes_mm = np.hypot(*np.concatenate([observed_mm, modelled_mm]).T)
     typical_mm = max(float(np.nanpercentile(sizes_mm, 90)), 0.1)
-    km_per_mm = 0.11 * _height_km(basemap) / typical_mm
+    km_per_mm = 0.11 * basemap.height_km / typical_mm
     vectors = {
         "observed": (observed_mm, INK, "solid"),
         "modelled": (modelled_mm, BLUE, "3px,2px"),
@@ -142,7 +142,3 @@ def _add_vectors(
         basemap.figure.add_annotation(
             x=east, y=north, text=f"{scale_mm:g} mm", showarrow=False, xanchor="left", yshift=11
         )
-
-
-def _height_km(basemap: Basemap) -> float:
-    return float(KM_PER_DEGREE * (basemap.high - basemap.low)[1])

@@ -1,6 +1,6 @@
 """The stations of a network: where they are, and when they have data."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from ssaid_core.arrays import Floats
 from ssaid_core.figures.basemap import Basemap
-from ssaid_core.figures.theme import BLUE, FAINT, MUTED, iso, message_figure, new_figure, plain
+from ssaid_core.figures.theme import BLUE, MUTED, iso, message_figure, new_figure, plain
 
 MOST_LABELS = 45
 
@@ -17,7 +17,6 @@ def station_map(
     names: Sequence[str],
     latitudes: Floats,
     longitudes: Floats,
-    muted: Collection[str] = (),
     compact: bool = False,
 ) -> go.Figure:
     """Each point's customdata is its station's position in `names`."""
@@ -37,8 +36,8 @@ def station_map(
         textfont={"size": 9, "color": MUTED},
         marker={
             "size": 9 if len(names) < 200 else 4,
-            "color": [FAINT if name in muted else BLUE for name in names],
-            "symbol": ["x" if name in muted else "triangle-up" for name in names],
+            "color": BLUE,
+            "symbol": "triangle-up",
         },
         hovertemplate="%{text}<extra></extra>",
     )

@@ -40,6 +40,10 @@ class CleanNetwork:
     def day_of(self, date: object) -> int:
         return int((np.datetime64(str(date)[:10], "D") - self.dates[0]).astype(int))
 
+    def days_between(self, first: object, last: object) -> slice:
+        """Both dates included."""
+        return slice(self.day_of(first), self.day_of(last) + 1)
+
     def trenchward_mm(self, rows: Integers | int, days: slice = slice(None)) -> Floats:
         return project(self.positions_mm[rows, days], self.projection[rows][..., None, :])
 

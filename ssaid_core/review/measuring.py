@@ -37,7 +37,7 @@ def measure_pair(run: Run, station: str, start: str, end: str) -> dict[str, Any]
     if own.empty:
         raise InputError(f"{station} was not analysed from {start} to {end}.")
     window = own.loc[np.minimum(pd.Timestamp(start) - own.start, own.end - pd.Timestamp(end)).idxmax()]
-    row, days = network.rows[station], slice(network.day_of(window.start), network.day_of(window.end) + 1)
+    row, days = network.rows[station], network.days_between(window.start, window.end)
     reach_km = 2 * REACH_RADII * run.settings.region.neighbour_radius_km
     near = network.distances_km(network.latitudes[row], network.longitudes[row]) <= reach_km
     rows = analysed.station[analysed.window == window.window].map(network.rows)

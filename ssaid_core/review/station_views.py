@@ -26,7 +26,7 @@ def stored_vote(run: Run, station: str, window: int | None) -> StationVote | Non
 def rival_change_points(run: Run, station: str, method: str) -> Dates:
     found, spans = [], {}
     for _, window in _analysed(run, station).iterrows():
-        series, spans[window.window] = _series(run, window), _days(run, window)
+        series, spans[window.window] = _series(run, window), run.network.days_between(window.start, window.end)
         days = find_change_points(method, series.filled_mm)
         found += [(window.window, day, day) for day in days[~series.masked[days]] + series.first_day]
     return run.network.dates[np.array([found[index][1] for index in kept_across_seams(found, spans, 3)], dtype=int)]
@@ -36,11 +36,6 @@ def _analysed(run: Run, station: str) -> pd.DataFrame:
     return run.windows[(run.windows.station == station) & (run.windows.skipped == "")]
 
 
-def _days(run: Run, window: pd.Series) -> slice:
-    return slice(run.network.day_of(window.start), run.network.day_of(window.end) + 1)
-
-
 def _series(run: Run, window: pd.Series) -> StationWindow:
-    return station_window(
-        run.network, run.network.rows[window.station], window.window, _days(run, window), run.settings.seed
-    )
+    days = run.network.days_between(window.start, window.end)
+    return station_window(run.network, run.network.rows[window.station], window.window, days, run.settings.seed)

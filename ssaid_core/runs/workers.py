@@ -1,6 +1,5 @@
 """Where independent tasks run: on this machine's threads, or on a Dask cluster."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -9,6 +8,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from ssaid_core.cores import available_threads
 from ssaid_core.errors import InputError
 from ssaid_core.settings.checks import check_whole
 
@@ -41,10 +41,6 @@ class Workers:
             raise InputError("The Dask scheduler has no workers. Start some and repeat the command to carry on.")
         for future in done:
             yield running.pop(future), future.result()
-
-
-def available_threads() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

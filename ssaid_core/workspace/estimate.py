@@ -3,8 +3,8 @@
 import pandas as pd
 
 from ssaid_core import storage
+from ssaid_core.cores import available_threads
 from ssaid_core.preparation.windows import plan_windows
-from ssaid_core.runs.workers import available_threads
 from ssaid_core.settings.run import RunSettings
 from ssaid_core.workspace.shelf import read_or
 from ssaid_core.workspace.store import Workspace

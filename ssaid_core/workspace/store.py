@@ -54,6 +54,9 @@ class Workspace:
         loose = {key: folder for key, folder in subfolders(self.root).items() if is_run_folder(folder)}
         return {key: SavedRun(folder) for key, folder in (subfolders(self.root / "runs") | loose).items()}
 
+    def finished_runs(self) -> dict[str, SavedRun]:
+        return {key: run for key, run in self.runs().items() if run.state == "finished"}
+
     def run(self, key: str | None) -> SavedRun:
         if run := self.runs().get(key or ""):
             return run
