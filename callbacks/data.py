@@ -15,17 +15,16 @@ from ssaid_core.figures.cleaning import cleaning_figure
 from ssaid_core.inputs import FileReport, Inputs
 from ssaid_core.preparation.cleaning import clean_network
 from ssaid_core.reading.options import ReadOptions
+from ssaid_core.reading.sources import Source
 from ssaid_core.settings.run import RunSettings
-from ssaid_core.workspace.datasets import Dataset
 from ssaid_core.workspace.store import Workspace
 
 _DATASET = State(Data.ID, "data")
 
 
-def _upload_of(dataset: Dataset, report: FileReport) -> str | None:
+def _upload_of(sources: dict[str, Source], report: FileReport) -> str | None:
     """A member of an archive is reported as archive/member."""
-    sources = dataset.sources().items()
-    return next((key for key, one in sources if f"{report.name}/".startswith(f"{one.name}/")), None)
+    return next((key for key, one in sources.items() if f"{report.name}/".startswith(f"{one.name}/")), None)
 
 
 @callback(
@@ -117,8 +116,11 @@ def show_file(rows: list[dict] | None, key: str) -> Any:
     dataset = Workspace().dataset(key)
     reports = dataset.inputs().reports
     report = reports[rows[0]["number"]] if rows else next((one for one in reports if one.doubts), None)
-    upload = report and _upload_of(dataset, report)
-    return file_panel(upload, dataset.source(upload), report) if report and upload else None
+    if report is None:
+        return None
+    sources = dataset.sources()
+    upload = _upload_of(sources, report)
+    return file_panel(upload, sources[upload], report) if upload else None
 
 
 @callback(
@@ -133,10 +135,9 @@ def settle_doubt(_one: int, _all: int, _fields: list, upload: str, key: str) -> 
     require_action()
     dataset, uploads = Workspace().dataset(key), {upload}
     if ctx.triggered_id == FilePanel.APPLY_ALL:
-        uploads |= {_upload_of(dataset, report) or upload for report in dataset.inputs().reports if report.doubts}
-    options = ReadOptions(**form_values(FORM))
-    for each in uploads:
-        dataset.set_options(each, options)
+        sources = dataset.sources()
+        uploads |= {_upload_of(sources, report) or upload for report in dataset.inputs().reports if report.doubts}
+    dataset.set_options(uploads, ReadOptions(**form_values(FORM)))
     read_again(dataset)
 
 

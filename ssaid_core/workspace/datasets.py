@@ -2,7 +2,7 @@
 
 import hashlib
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import asdict
 from pathlib import Path
 from typing import IO, Any
@@ -47,17 +47,12 @@ class Dataset(Labelled):
             found[path.stem] = Source(path.with_suffix(""), stored["name"], options, stored["kind"])
         return dict(sorted(found.items(), key=lambda item: (item[1].name, item[0])))
 
-    def source(self, upload_id: str) -> Source:
-        if source := self.sources().get(upload_id):
-            return source
-        raise InputError("That file is no longer in the data set.")
-
-    def set_options(self, upload_id: str, options: ReadOptions) -> None:
-        source = self.source(upload_id)
-        self._describe(Source(source.path, source.name, options, source.kind))
+    def set_options(self, upload_ids: Collection[str], options: ReadOptions) -> None:
+        for source in self._chosen(upload_ids):
+            self._describe(Source(source.path, source.name, options, source.kind))
 
     def remove_file(self, upload_id: str) -> None:
-        path = self.source(upload_id).path
+        path = self._chosen([upload_id])[0].path
         path.with_suffix(".json").unlink()
         path.unlink(missing_ok=True)
 
@@ -109,6 +104,12 @@ class Dataset(Labelled):
             return min(apart, default=0)
 
         return min(BUILT_IN_INTERFACES, key=nearest_km)
+
+    def _chosen(self, upload_ids: Collection[str]) -> list[Source]:
+        sources = self.sources()
+        if not sources.keys() >= set(upload_ids):
+            raise InputError("That file is no longer in the data set.")
+        return [sources[key] for key in upload_ids]
 
     def _reading(self) -> Path:
         if self.reading is None:
