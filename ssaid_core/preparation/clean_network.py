@@ -12,7 +12,7 @@ from ssaid_core.arrays import Dates, Flags, Floats, Integers
 from ssaid_core.earth.geography import distance_km
 from ssaid_core.notices import Notice
 from ssaid_core.tables import AFTERSLIP_TERMS, COMPONENT_COLUMNS, EARTHQUAKES, MASKED
-from ssaid_core.trajectory.model import Offset, Ramp, StationFit, Terms, motion_mm, seasonal_basis
+from ssaid_core.trajectory.model import Offset, Ramp, StationFit, Terms, afterslip_mm, motion_mm, seasonal_basis
 from ssaid_core.trajectory.noise import Noise, estimate_noise
 
 
@@ -115,7 +115,7 @@ class CleanNetwork:
     def afterslip_mm(self, row: int) -> Floats:
         days, total_mm = np.arange(self.dates.size), np.zeros((self.dates.size, 3))
         if self.trajectories is not None:
-            return sum((offset.afterslip_mm(days) for offset in self.offsets(row) if offset.removed), total_mm)
+            return afterslip_mm([offset for offset in self.offsets(row) if offset.removed], days)
         own = self.earthquakes[(self.earthquakes.station == self.names[row]) & self.earthquakes.removed]
         for quake in own.to_dict("records"):
             since = np.maximum(days - self.day_of(quake["date"]), 0)

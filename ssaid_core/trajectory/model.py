@@ -8,12 +8,13 @@ those priors give, a further ramp r has the estimate r'Py / r'Pr and the precisi
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssaid_core.arrays import Dates, Floats, Integers
+from ssaid_core.arrays import Dates, Flags, Floats, Integers
 from ssaid_core.trajectory import kalman
 from ssaid_core.trajectory.noise import Noise
 
@@ -21,6 +22,13 @@ DAYS_PER_YEAR = 365.25
 # The time constants of ln(1 + t / τ), closest where afterslip is fastest. Without the last, the mantle's flow after
 # Tohoku left 7 mm of scatter.
 AFTERSLIP_DAYS = np.array([3.0, 15.0, 150.0, 2000.0])
+# In the filter, each logarithm is a sum of exponentials with these time constants, so a fit takes linear time however
+# many earthquakes there are. For a century, the sum is within 0.0006 of the logarithm.
+_FADING_DAYS = np.r_[kalman.MEMORY_DAYS, 1.5, 3.5, 22, 170, 1400, 4000, 12_000, 60_000]
+_SINCE_DAYS = np.geomspace(1, 40_000, 300).round()[:, None]
+_EXPONENTIALS = np.linalg.lstsq(-np.expm1(-_SINCE_DAYS / _FADING_DAYS), np.log1p(_SINCE_DAYS / AFTERSLIP_DAYS))[0].T
+_DECAY = (1.0, *np.exp(-1 / _FADING_DAYS).tolist())
+_NO_SHOCKS = kalman.Shocks(np.zeros(0, int), np.zeros((0, 0)))
 _VELOCITY_PRIOR_MM_PER_DAY = 10.0  # far above any plate's, so that no result depends on the reference frame
 _SEASON_PRIOR_MM = 4.0  # loading by water and snow moves most stations by less
 
@@ -39,7 +47,7 @@ class Offset:
     # Rows are the step and then each logarithm; columns are east, north and up.
     sizes_mm: Floats = field(default_factory=lambda: np.zeros((1 + AFTERSLIP_DAYS.size, 3)))
 
-    @property
+    @cached_property
     def has_afterslip(self) -> bool:
         return bool(self.afterslip_priors_mm.any())
 
@@ -62,7 +70,29 @@ def motion_mm(offsets: Sequence[Offset], days: Integers) -> Floats:
     for offset in offsets:
         if offset.day <= days[-1]:
             changes_mm[max(offset.day - days[0], 0)] += offset.sizes_mm[0]
-    return changes_mm.cumsum(axis=0) + sum(one.afterslip_mm(days) for one in offsets if one.has_afterslip)
+    return changes_mm.cumsum(axis=0) + afterslip_mm(offsets, days)
+
+
+def afterslip_mm(offsets: Sequence[Offset], days: Integers) -> Floats:
+    """Their afterslip alone, counted from the first of those days."""
+    if not (quakes := _with_afterslip(offsets, days)):
+        return np.zeros((days.size, 3))
+    sizes_mm = np.vstack([quake.sizes_mm[1:] for quake in quakes])
+    return kalman.motion(_DECAY, _logarithms(quakes, days), sizes_mm, days.size)
+
+
+def _with_afterslip(offsets: Sequence[Offset], days: Integers) -> list[Offset]:
+    last = int(days[-1])
+    return sorted((one for one in offsets if one.has_afterslip and one.day < last), key=lambda one: one.day)
+
+
+def _logarithms(quakes: Sequence[Offset], days: Integers) -> kalman.Shocks:
+    """Each earthquake's in turn, of unit size. What is left of an earlier one's begins on the first day."""
+    since = days[0] - np.array([quake.day for quake in quakes], int)
+    to_come = _EXPONENTIALS * np.exp(-np.maximum(since, 0)[:, None, None] / _FADING_DAYS)
+    to_come = to_come.reshape(-1, _FADING_DAYS.size)
+    loadings = np.column_stack([to_come.sum(axis=1), -to_come])
+    return kalman.Shocks(np.maximum(-since, 0).repeat(AFTERSLIP_DAYS.size), loadings)
 
 
 def ramp_shape(days: Integers, start: ArrayLike, end: ArrayLike) -> Floats:
@@ -88,25 +118,31 @@ class Terms(NamedTuple):
 
 
 class StationFit:
-    """The model fitted to a station's east, north and up. Results have those as their first axis."""
+    """The model fitted to a station's east, north and up. Results have those as their first axis.
+
+    The filter's covariance C holds the noise, the steps and the afterslip. The other terms are the columns of a design
+    X, each times its prior deviation, and P = C⁻¹ - C⁻¹ X (I + X' C⁻¹ X)⁻¹ X' C⁻¹.
+    """
 
     def __init__(self, positions_mm: Floats, terms: Terms, noise: Noise, row: int, first_day: int = 0) -> None:
         """`positions_mm` is (days, 3) from `first_day` on, and `row` is the station's place in `noise`."""
         self._terms, self._first_day = terms, first_day
         self._days = days = first_day + np.arange(len(positions_mm))
-        self._step_mm2 = np.zeros(days.size)
-        for offset in terms.offsets:
-            if days[0] < offset.day <= days[-1]:
-                self._step_mm2[offset.day - first_day] += offset.step_prior_mm**2
+        self._quakes = _with_afterslip(terms.offsets, days)
+        self._decay, self._shocks = _DECAY[: 1 + kalman.MEMORY_DAYS.size], _NO_SHOCKS
+        if self._quakes:
+            shock_days, loadings = _logarithms(self._quakes, days)
+            priors_mm = np.concatenate([quake.afterslip_priors_mm for quake in self._quakes])
+            self._decay, self._shocks = _DECAY, kalman.Shocks(shock_days, priors_mm[:, None] * loadings)
+        values_mm = np.ascontiguousarray(positions_mm.T, dtype=float)
+        observed = np.isfinite(values_mm)
+        self._values_mm = np.where(observed, values_mm, 0)
+        self._filtered = kalman.run_filter(self._decay, self._variances(noise, row, observed), self._shocks)
         self._design = self._scaled_design()
-        loudness = noise.loudness[row, days[0] : days[-1] + 1].astype(float)
-        self._values_mm = np.ascontiguousarray(np.nan_to_num(positions_mm.T), dtype=float)
-        self._series = []
-        for slot in range(3):
-            white_mm2 = np.where(np.isfinite(positions_mm[:, slot]), noise.white_mm2[row, slot], np.inf)
-            level_mm2 = self._step_mm2 + noise.walk_mm2[row, slot]
-            filtered = kalman.run_filter(white_mm2, noise.coloured_mm2[row, slot], loudness, level_mm2)
-            self._series.append(_series(self._design, *filtered))
+        self._whitened, summed, shocked = kalman.solve(self._decay, self._filtered, self._shocks, self._design[None])
+        normal = self._whitened @ self._whitened.mT + np.eye(len(self._design))
+        self._root = np.linalg.inv(np.linalg.cholesky(normal))  # root' root is the covariance of the design's weights
+        self._absorbed, self._absorbed_shocks = self._root @ summed, self._root @ shocked
         self._fit()
 
     def pulls(self, starts: Integers, ends: Integers) -> Floats:
@@ -117,13 +153,11 @@ class StationFit:
     def precisions(self, starts: Integers, ends: Integers) -> Floats:
         """r'Pr for the same ramps."""
         first, last = starts - self._first_day, ends - self._first_day
-        return np.array([kalman.ramp_squares(one.gains, one.links, one.absorbed, first, last) for one in self._series])
+        return kalman.ramp_squares(self._decay, self._filtered, self._absorbed, first, last)
 
     def normal_equations(self, knots: Integers) -> tuple[Floats, Floats]:
         """The pulls of the ramps from each knot to the next, and r'Ps for every two of them."""
-        local, products = knots - self._first_day, np.empty((3, knots.size - 1, knots.size - 1))
-        for one, own in zip(self._series, products, strict=True):
-            kalman.ramp_products(one.gains, one.links, one.absorbed, local, own)
+        products = kalman.ramp_products(self._decay, self._filtered, self._absorbed, knots - self._first_day)
         return self.pulls(knots[:-1], knots[1:]), products
 
     def take_out(self, moved_mm: Floats) -> None:
@@ -133,69 +167,56 @@ class StationFit:
 
     def estimates(self) -> tuple[Floats, list[Offset], Floats]:
         """The seasons' coefficients as (4, 3), the offsets with their sizes, and the ramps' motion as (days, 3)."""
-        weights = self._weights.T
-        seasonal_mm, offsets, column = np.zeros((4, 3)), [], 1
+        weights, offsets = self._weights.T, []
+        seasonal_mm, first_ramp = np.zeros((4, 3)), 1
         if self._terms.seasons is not None:
-            seasonal_mm, column = _SEASON_PRIOR_MM * weights[1:5], 5
+            seasonal_mm, first_ramp = _SEASON_PRIOR_MM * weights[1:5], 5
+        step_pulls = np.diff(self._summed_pulls, prepend=0)
+        logarithms = dict(zip(self._quakes, self._shock_weights.T.reshape(-1, AFTERSLIP_DAYS.size, 3), strict=True))
         for offset in self._terms.offsets:
             sizes_mm = np.zeros_like(offset.sizes_mm)
-            if self._days[0] < offset.day <= self._days[-1]:
-                sizes_mm[0] = offset.step_prior_mm**2 * self.pulls(*np.array([[offset.day - 1], [offset.day]]))[:, 0]
-            if self._has_afterslip(offset):
-                sizes_mm[1:] = offset.afterslip_priors_mm[:, None] * weights[column : column + AFTERSLIP_DAYS.size]
-                column += AFTERSLIP_DAYS.size
+            if 0 < offset.day - self._first_day < self._days.size:
+                sizes_mm[0] = offset.step_prior_mm**2 * step_pulls[:, offset.day - self._first_day]
+            if offset in logarithms:
+                sizes_mm[1:] = offset.afterslip_priors_mm[:, None] * logarithms[offset]
             offsets.append(replace(offset, sizes_mm=sizes_mm))
-        return seasonal_mm, offsets, self._design[:, column:] @ weights[column:]
+        return seasonal_mm, offsets, self._design[first_ramp:].T @ weights[first_ramp:]
 
     def afterslip_evidence(self) -> Iterator[tuple[int, Floats]]:
         """Each earthquake's day, and for its logarithms two sums over east and north.
 
         The first is of their squares in units of the prior, and the second of the share that the data determine.
         """
-        column = 1 if self._terms.seasons is None else 5
-        determined = np.array([1 - (one.root**2).sum(axis=0) for one in self._series])
-        evidence = np.array([self._weights**2, determined])[:, :2].sum(axis=1)
-        for offset in filter(self._has_afterslip, self._terms.offsets):
-            yield offset.day, evidence[:, column : column + AFTERSLIP_DAYS.size]
-            column += AFTERSLIP_DAYS.size
+        determined = self._filtered.shock_squares - (self._absorbed_shocks**2).sum(axis=1)
+        evidence = np.array([self._shock_weights**2, determined])[:, :2].sum(axis=1)
+        for quake, own in zip(self._quakes, evidence.T.reshape(-1, AFTERSLIP_DAYS.size, 2), strict=True):
+            yield quake.day, own.T
 
     def _fit(self) -> None:
-        self._summed_pulls, self._weights = np.empty_like(self._values_mm), np.empty((3, self._design.shape[1]))
-        for slot, one in enumerate(self._series):
-            self._summed_pulls[slot], shares = kalman.fit_series(
-                one.gains, one.day_weights, one.absorbed, self._values_mm[slot]
-            )
-            self._weights[slot] = shares @ one.root
+        whitened, summed, shocked = kalman.solve(self._decay, self._filtered, self._shocks, self._values_mm[:, None])
+        shares = whitened @ self._whitened.mT @ self._root.mT
+        self._summed_pulls = (summed - shares @ self._absorbed)[:, 0]
+        self._shock_weights = (shocked - shares @ self._absorbed_shocks)[:, 0]
+        self._weights = (shares @ self._root)[:, 0]
+
+    def _variances(self, noise: Noise, row: int, observed: Flags) -> kalman.Variances:
+        first, days = self._first_day, self._days.size
+        level_mm2 = noise.walk_mm2[row, :, None].repeat(days, axis=1)
+        for offset in self._terms.offsets:
+            if 0 < offset.day - first < days:
+                level_mm2[:, offset.day - first] += offset.step_prior_mm**2
+        white_mm2 = np.where(observed, noise.white_mm2[row, :, None], np.inf)
+        loudness = noise.loudness[row, first : first + days].astype(float)
+        return kalman.Variances(white_mm2, np.ascontiguousarray(noise.coloured_mm2[row]), loudness, level_mm2)
 
     def _scaled_design(self) -> Floats:
-        """A column for each term but the steps, times its prior deviation. The steps are in the filter's state."""
+        """(terms, days)."""
         days, terms = self._days, self._terms
-        columns = [_VELOCITY_PRIOR_MM_PER_DAY * (days - days.mean())]
+        first, last = int(days[0]), int(days[-1])
+        rows = [_VELOCITY_PRIOR_MM_PER_DAY * (days - (first + last) / 2)]
         if terms.seasons is not None:
-            columns.append(_SEASON_PRIOR_MM * terms.seasons[days[0] : days[-1] + 1])
-        for offset in filter(self._has_afterslip, terms.offsets):
-            columns.append(offset.afterslip_priors_mm * afterslip_shapes(days, offset.day))
-        for ramp in terms.ramps:
-            if ramp.start < days[-1] and ramp.end > days[0]:
-                columns.append(ramp.prior_mm * ramp_shape(days, ramp.start, ramp.end))
-        return np.column_stack(columns)
-
-    def _has_afterslip(self, offset: Offset) -> bool:
-        return offset.has_afterslip and bool(offset.day < self._days[-1])
-
-
-class _Series(NamedTuple):
-    """P = C⁻¹ - C⁻¹ X (I + X' C⁻¹ X)⁻¹ X' C⁻¹, for the scaled design X and the filter's covariance C."""
-
-    gains: Floats
-    day_weights: Floats
-    links: Floats
-    root: Floats  # root' root = (I + X' C⁻¹ X)⁻¹, the covariance of the design's weights
-    absorbed: Floats  # the running sum over days of root X' C⁻¹ step
-
-
-def _series(design: Floats, gains: Floats, day_weights: Floats, links: Floats) -> _Series:
-    products = kalman.step_products(gains, day_weights, design)
-    normal = np.diff(design, axis=0, prepend=0).T @ products  # a column is the sum of its daily changes' steps
-    root = np.linalg.inv(np.linalg.cholesky((normal + normal.T) / 2 + np.eye(len(normal))))
-    return _Series(gains, day_weights, links, root, np.cumsum(products @ root.T, axis=0))
+            rows.append(_SEASON_PRIOR_MM * terms.seasons[first : last + 1].T)
+        if ramps := [ramp for ramp in terms.ramps if ramp.start < last and ramp.end > first]:
+            starts, ends, priors_mm = np.array(ramps).T[..., None]
+            rows.append(priors_mm * ramp_shape(days, starts, ends))
+        return np.ascontiguousarray(np.vstack(rows))

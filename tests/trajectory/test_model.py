@@ -50,8 +50,8 @@ def test_the_fit_equals_dense_least_squares():
             design[seen].T @ inverse @ design[seen] + np.diag(priors**-2.0), design[seen].T @ inverse
         )
         precision = inverse - inverse @ design[seen] @ gain
-        np.testing.assert_allclose(pulls[slot], ramps[:, seen] @ precision @ positions[seen, slot], atol=1e-4)
-        np.testing.assert_allclose(products[slot], ramps[:, seen] @ precision @ ramps[:, seen].T, atol=1e-5)
+        np.testing.assert_allclose(pulls[slot], ramps[:, seen] @ precision @ positions[seen, slot], atol=1e-3)
+        np.testing.assert_allclose(products[slot], ramps[:, seen] @ precision @ ramps[:, seen].T, atol=1e-4)
         np.testing.assert_allclose(fit.precisions(knots[:-1], knots[1:])[slot], products[slot].diagonal(), atol=1e-8)
         seasonal_mm, (quake, antenna), _ = fit.estimates()
         ours = np.r_[seasonal_mm[:, slot], quake.sizes_mm[:, slot], antenna.sizes_mm[0, slot]]
