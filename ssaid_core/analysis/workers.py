@@ -5,7 +5,7 @@ import pkgutil
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -65,9 +65,13 @@ class Workers:
                 else:
                     yield label, second
 
-        with _on_threads(None) as here:
+        with self.here() as here:
             yield from self.results(second_parts(here))
         yield from failures
+
+    def here(self) -> AbstractContextManager["Workers"]:
+        """Threads of this process, for tasks that need its data."""
+        return nullcontext(self) if self.local else _on_threads(None)
 
     def _finished(self, running: dict[Future, Any]) -> Iterator[tuple[Any, Any]]:
         staffed_at, warned = time.monotonic(), False

@@ -42,7 +42,7 @@ def motion_of(values: Floats, own_pairs: Spans) -> Motion:
 def p_tilde(pairs: Spans, own: Motion, neighbours: Sequence[Motion]) -> tuple[Floats, list[str]]:
     """p̃ and the category of each of one station's pairs. `neighbours` leaves the station itself out."""
     motions = (own, *neighbours)
-    rates = np.array([[_rate(motion.values, *pair) for pair in pairs] for motion in motions])
+    rates = np.transpose([_rates(motions, *pair) for pair in pairs])
     if len(pairs) == 1:
         confidence = np.where(rates[0] > 0, POSSIBLE_FROM, 0.0)
     else:
@@ -61,5 +61,10 @@ def category(confidence: float, stations: int) -> str:
     return "possible" if confidence >= POSSIBLE_FROM else "non-SSE"
 
 
-def _rate(values: Floats, start: int, end: int) -> float:
-    return robust.line_through(values[start : end + 1])[1]
+def _rates(motions: Sequence[Motion], start: int, end: int) -> Floats:
+    """Each series' least-squares slope on these days. NaN if fewer than two were observed."""
+    values = np.array([motion.values[start : end + 1] for motion in motions])
+    observed, days = np.isfinite(values), np.arange(values.shape[1])
+    with np.errstate(invalid="ignore"):
+        centred = observed * (days - (observed @ days / observed.sum(axis=1))[:, None])
+        return (centred * np.where(observed, values, 0)).sum(axis=1) / (centred**2).sum(axis=1)

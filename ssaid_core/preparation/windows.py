@@ -25,6 +25,7 @@ from ssaid_core.tables import WINDOWS
 WINDOW_DAYS = 730
 _LONGEST_SINGLE_WINDOW_DAYS = 800
 _OVERLAP_DAYS = 146  # a seam is then 73 days from both windows' edges
+_FULL_WINDOW_DAYS = 500  # an update leaves a longer one as it is, so that its work does not grow with each week
 _BREAK_DAYS = 90  # a longer gap ends a window; a shorter one is filled
 _LONGEST_BRIDGE_DAYS = 365  # but a gap up to this long is filled to keep a stretch that is too short to stand alone
 _MISSING_LIMIT = 0.5  # of the days outside long gaps; beyond it the vote would be on the filling
@@ -108,6 +109,16 @@ def station_windows(
         return [slice(int(observed[0]), int(observed[-1]) + 1)]
     stretches = _stretches(observed, shortest_days)
     return [window for first, stop in stretches for window in plan_windows(stop - first, first)]
+
+
+def extended_windows(network: CleanNetwork, row: int, shortest_days: int, last: slice) -> list[slice]:
+    """A station's windows from its `last` one on, when days may have been added. They extend it, or follow it."""
+    if last.stop - last.start > _FULL_WINDOW_DAYS:
+        since = max(last.stop - max(2 * _OVERLAP_DAYS, shortest_days), last.start)
+        following = station_windows(network, row, shortest_days, since=since)
+        if following[0].stop > last.stop and not reason_to_skip(network, row, following[0], shortest_days):
+            return [last, *following]
+    return station_windows(network, row, shortest_days, since=last.start)
 
 
 def scoring_periods(network: CleanNetwork, whole: bool = False) -> list[Period]:

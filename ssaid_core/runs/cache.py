@@ -50,31 +50,36 @@ class Cache:
         entry_of: Callable[[Any], Entry],
     ) -> Iterator[tuple[Any, str, Entry | Failure]]:
         """Each task's label, key and outcome. `run` is given those that are not stored, as `Workers.results` is."""
-        stored: deque[tuple[Any, str]] = deque()
+        stored: deque[tuple[Task, str]] = deque()
+        damaged: list[tuple[Task, Callable]] = []
 
         def missing() -> Iterator[tuple[Task, Callable]]:
             for task in tasks:
-                if key := next((key for key in (task.key, task.stand_in) if self.read(kind, key)), ""):
-                    stored.append((task.label, key))  # and read again in its turn, so that few are in memory at once
+                if key := next((key for key in (task.key, task.stand_in) if self._holds(kind, key)), ""):
+                    stored.append((task, key))  # it is read in its turn, so that few are in memory at once
                 else:
                     yield task, task.work
 
         def from_store() -> Iterator[tuple[Any, str, Entry | Failure]]:
             while stored:
-                label, key = stored.popleft()
-                self._used.add(key)
-                yield label, key, _outcome(_read_entry(self._path(kind, key)))
+                task, key = stored.popleft()
+                if entry := self.read(kind, key):
+                    self._used.add(key)
+                    yield task.label, key, _outcome(entry)
+                else:
+                    damaged.append((task, task.work))
 
-        for task, outcome in run(missing()):
-            entry = Entry({}, {_FAILURE: outcome.cause}) if isinstance(outcome, Failure) else entry_of(outcome)
-            self._write(kind, task.key, entry)
+        for to_do in (missing(), damaged):
+            for task, outcome in run(to_do):
+                entry = Entry({}, {_FAILURE: outcome.cause}) if isinstance(outcome, Failure) else entry_of(outcome)
+                self._write(kind, task.key, entry)
+                yield task.label, task.key, _outcome(entry)
+                yield from from_store()
             yield from from_store()
-            yield task.label, task.key, _outcome(entry)
-        yield from from_store()
 
     def read(self, kind: str, key: str) -> Entry | None:
         """None if it is absent or damaged: either way its work is done again."""
-        if self.folder is None or not key.isalnum():  # a key may come from anyone's table
+        if not self._holds(kind, key):
             return None
         try:
             return _read_entry(self._path(kind, key))
@@ -87,6 +92,10 @@ class Cache:
             wanted = self._used | set(kept)
             names = storage.find(self.folder, CACHED_FILE)
             storage.remove(self.folder, [name for name in names if Path(name).stem not in wanted])
+
+    def _holds(self, kind: str, key: str) -> bool:
+        # A key may come from anyone's table.
+        return self.folder is not None and key.isalnum() and self._path(kind, key).is_file()
 
     def _write(self, kind: str, key: str, entry: Entry) -> None:
         self._used.add(key)

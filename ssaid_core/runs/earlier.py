@@ -4,16 +4,19 @@ New days change every cleaned series a little, through its velocity and seasons,
 or history is kept unless its own days have changed by more than a small share of their noise.
 """
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from ssaid_core import robust
 from ssaid_core.analysis.network import Network
+from ssaid_core.analysis.workers import Workers
 from ssaid_core.code_identity import CODE
 from ssaid_core.errors import InputError
 from ssaid_core.events.matching import SAME_EVENT_KM
 from ssaid_core.faults.targets import Target, displacements_of, event_targets
-from ssaid_core.preparation.windows import station_windows
+from ssaid_core.preparation.windows import extended_windows
 from ssaid_core.runs.folder import Run
 from ssaid_core.settings.detection import TOLERANCE_DAYS, shortest_series_days
 from ssaid_core.tables import SLIP
@@ -31,10 +34,10 @@ class Earlier:
         """`network` is the new one. Nothing stands if the code has changed, and no inversion if the geometry has."""
         self.run, self._network, self._settings = run, network.cleaned, network.settings
         self._same_code, self._same_geometry = run.manifest.code == CODE, same_geometry
-        self._settled: dict[Target, bool] = {}
+        self._standing: set[Target] = set()
 
     def windows(self) -> dict[str, list[tuple[slice, str]]]:
-        """By station: its windows, each with the vote that still stands there, if any. Only the last is extended."""
+        """By station: its windows, each with the vote that still stands there, if any."""
         network, settings, planned = self._network, self.run.settings, {}
         if settings.as_paper or self.run.manifest.format == 1:
             return {}
@@ -51,7 +54,7 @@ class Earlier:
                 or own.end.max() > network.dates[-1]
             ):
                 continue  # older days have come or gone, so its windows are planned afresh
-            tail = station_windows(network, row, shortest_series_days(settings.detection.M), since=spans[-1].start)
+            tail = extended_windows(network, row, shortest_series_days(settings.detection.M), spans[-1])
             votes = {
                 (days.start, days.stop): one.detection if self._same_code and self._stands(name, days) else ""
                 for days, one in zip(spans, own.itertuples(), strict=True)
@@ -59,22 +62,26 @@ class Earlier:
             planned[name] = [(days, votes.get((days.start, days.stop), "")) for days in (*spans[:-1], *tail)]
         return planned
 
-    def fault(self, target: Target, events: pd.DataFrame) -> str:
-        """The key of the earlier fault, if it stands for this one of the `events`."""
-        return self._key(self.run.faults, target, events)
+    def compare(self, events: pd.DataFrame, workers: Workers) -> None:
+        """Find the `events` whose earlier inversions still stand."""
+        if self._same_code and self._same_geometry:
+            with workers.here() as here:
+                tasks = ((target, partial(self._is_unchanged, target, events)) for target in event_targets(events))
+                self._standing = {target for target, unchanged in here.results(tasks) if unchanged is True}
 
-    def history(self, number: int, events: pd.DataFrame) -> str:
-        """The key of the earlier slip history, if it stands for this one of the `events`."""
-        (target,) = event_targets(events[events.event == number])
-        return self._key(self.run.table(SLIP), target, events)
+    def fault(self, target: Target) -> str:
+        """The key of the earlier fault, if it stands for this one."""
+        return self._key(self.run.faults, target)
 
-    def _key(self, inversions: pd.DataFrame, target: Target, events: pd.DataFrame) -> str:
-        keys = inversions.key[inversions.event.isin([target.event])]
-        if target.event is None or keys.empty or not (self._same_code and self._same_geometry):
-            return ""
-        if target not in self._settled:
-            self._settled[target] = self._days_stand(target) and self._moved_alike(target, events)
-        return keys.iloc[0] if self._settled[target] else ""
+    def history(self, number: int) -> str:
+        """The key of the earlier slip history, if it stands for this event's."""
+        return next((self._key(self.run.table(SLIP), one) for one in self._standing if one.event == number), "")
+
+    def _key(self, inversions: pd.DataFrame, target: Target) -> str:
+        return next(iter(inversions.key[inversions.event.isin([target.event])]), "") if target in self._standing else ""
+
+    def _is_unchanged(self, target: Target, events: pd.DataFrame) -> bool:
+        return self._days_stand(target) and self._moved_alike(target, events)
 
     def _days_stand(self, target: Target) -> bool:
         network = self._network
