@@ -54,7 +54,7 @@ def clean_network(inputs: Inputs, settings: RunSettings) -> CleanNetwork:
     for row in rows:
         search.find_earlier_afterslip(row)
 
-    search.learn_afterslip_priors()
+    search.learn_earthquake_priors()
     offsets, residuals_mm, days = [], np.empty_like(network.positions_mm), np.arange(network.dates.size)
     for row in rows:
         network.seasonal_mm[row], fitted, slip_mm = search.fit(row).estimates()

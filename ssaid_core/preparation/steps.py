@@ -36,7 +36,7 @@ _LEAST_COSINE = 0.5  # slip moves a station within 60 degrees of trenchward
 _MOST_SLIP_MM, _MOST_SLIP_MM_PER_DAY = 60.0, 0.3  # in a gap: Gisborne's largest event, and Guerrero's of a year
 _USUAL_CORRELATION = 0.4  # of neighbours' daily noise; it is 0.3 in Cascadia and 0.7 in Chile
 _MOST_ROUNDS = 8
-_LEARNING_ROUNDS, _AFTERSLIP_SCALES = 3, (0.05, 1.0)
+_LEARNING_ROUNDS, _PRIOR_SCALES = 3, (0.05, 1.0)
 
 
 class GapJump(NamedTuple):
@@ -147,24 +147,26 @@ class StepSearch:
             prior_mm = 20 * float(np.linalg.norm(trial.sizes_mm(best)))
             self.offsets[row].append(earthquake_offset(int(days[0]), "earlier", prior_mm))
 
-    def learn_afterslip_priors(self) -> None:
-        """Scale each earthquake's logarithms to what its stations show together (MacKay 1992).
+    def learn_earthquake_priors(self) -> None:
+        """Scale each earthquake's step and logarithms to what its stations show together (MacKay 1992).
 
-        Most earthquakes have far less afterslip than they might, and a prior that allowed it would absorb slow slip.
+        Most earthquakes do far less than they might, and a prior that allowed it would absorb slow slip. A station
+        that stepped by more than the rest keeps a prior of its own size.
         """
-        first = [list(own) for own in self.offsets]
-        scales: dict[int, Floats] = defaultdict(lambda: np.ones(AFTERSLIP_DAYS.size))
+        first, terms = [list(own) for own in self.offsets], 1 + AFTERSLIP_DAYS.size
+        rows = [row for row, own in enumerate(first) if any(one.cause == "earthquake" for one in own)]
+        scales: dict[int, Floats] = defaultdict(lambda: np.ones(terms))
+        steps_mm: dict[Offset, float] = {}
         for _ in range(_LEARNING_ROUNDS):
-            sums: dict[int, Floats] = defaultdict(lambda: np.ones((2, AFTERSLIP_DAYS.size)))
-            for row, own in enumerate(self.offsets):
-                for day, evidence in (
-                    self.fit(row).afterslip_evidence() if any(one.has_afterslip for one in own) else ()
-                ):
-                    sums[day] += evidence
+            sums: dict[int, Floats] = defaultdict(lambda: np.ones((2, terms)))
+            for row in rows:
+                for quake, evidence in self.fit(row).earthquake_evidence():
+                    sums[quake.day] += evidence
+                    steps_mm.setdefault(quake, quake.step_prior_mm * np.sqrt(evidence[0, 0] / 2))
             for day, (squares, determined) in sums.items():
-                scales[day] = np.clip(scales[day] * np.sqrt(squares / determined), *_AFTERSLIP_SCALES)
+                scales[day] = np.clip(scales[day] * np.sqrt(squares / determined), *_PRIOR_SCALES)
             self.offsets = [
-                [replace(one, afterslip_priors_mm=one.afterslip_priors_mm * scales[one.day]) for one in own]
+                [_scaled(one, scales[one.day], steps_mm[one]) if one.cause == "earthquake" else one for one in own]
                 for own in first
             ]
 
@@ -350,6 +352,11 @@ def _is_uniform(trial: _Trial, step: int) -> bool:
     sizes_mm, precisions = trial.sizes_mm(step)[seeing], trial.precisions[seeing, :, step]
     misfit = np.median(((sizes_mm - np.median(sizes_mm, axis=0)) ** 2 * precisions).sum(axis=1))
     return bool(seeing.sum() >= 4 and misfit < min(_MOVED_GAIN / 3, np.median(trial.gains[seeing, step]) / 4))
+
+
+def _scaled(quake: Offset, scales: Floats, own_step_mm: float) -> Offset:
+    step_prior_mm = max(quake.step_prior_mm * scales[0], own_step_mm)
+    return replace(quake, step_prior_mm=step_prior_mm, afterslip_priors_mm=quake.afterslip_priors_mm * scales[1:])
 
 
 def _widened(known: Offset, found: Offset) -> Offset:

@@ -34,7 +34,7 @@ _MANY_SITES = 12  # among this many, four may go astray together
 _LEAST_SUPPORT = 2.0  # the score that such witnesses must give by themselves
 _BEARING_SHARE = 0.85  # of a peak's precision, which the stations that see it best hold
 _NOTABLE_STEP_MM = 2.0  # an earthquake whose prior is smaller explains no peak
-_AFTERSHOCK_DAYS = 30
+_AT_ONCE_DAYS, _AFTERSHOCK_DAYS = 3, 30
 _STEP_LEAD = 6.0  # in gain: a likelihood ratio of 20, by which a step must beat slow slip
 _BENEFIT_OF_DOUBT = 2.0  # in gain, for the afterslip of a known earthquake, since slip has more free dates
 
@@ -45,6 +45,10 @@ class Peak(NamedTuple):
     cell: int
     start: int
     end: int
+
+    @property
+    def days(self) -> int:
+        return self.end - self.start
 
 
 class Interval(NamedTuple):
@@ -101,7 +105,6 @@ class CloseLook:
         weights = statistic.weights(self._rows, peak.cell)
         self._pulls, self._products = pulls * weights[..., None], products * weights[..., None, None]
         self._scatter = float(statistic.scatter[peak.template, statistic.ladder.rung[peak.cell]])
-        self._centre = float(statistic.centre[peak.template, statistic.ladder.rung[peak.cell]])
         self._common = statistic.common_precision(peak.cell)
         self._cell_rise = self._rises(statistic.ladder.starts[peak.cell], statistic.ladder.ends[peak.cell])
 
@@ -119,11 +122,9 @@ class CloseLook:
         step_gain, day = self._best_step(knots[(knots >= start - 3) & (knots <= end + 3)])
         cause, spans, culprits = SLIP, [(start, end)], self._bad_stations(start, end)
         quakes = _earthquakes_before(self._statistic, self._peak)
-        quake_gain, quake_day = self._best_step(np.array([day + late for day in quakes for late in (0, 1)], int))
-        # Soon after an earthquake, what cannot be told from a step is likelier an aftershock than slow slip.
-        delay_days = _AFTERSHOCK_DAYS if step_gain > slow_gain - DECISIVE else 3
-        mainshocks = self._large_enough(quakes, start, end)
-        afterslip_gain, mainshock_day = self._best_afterslip(mainshocks, delay_days, starts, gains)
+        quake_gain, quake_day = self._best_step(np.array([day + late for day in quakes for late in (0, 1)], int), False)
+        delays = self._mainshocks(quakes, start, end, may_be_sudden=step_gain > slow_gain - DECISIVE)
+        afterslip_gain, mainshock_day = self._best_afterslip(delays, starts, gains)
         if step_gain > slow_gain + _STEP_LEAD and np.unique(self._statistic.sites[culprits]).size != 1:
             cause, spans, culprits = EARTHQUAKE, [(day - 1, day)], culprits[:0]
         elif culprits.size:
@@ -140,11 +141,10 @@ class CloseLook:
         odds = np.exp((gains - gains[best]).clip(max=0) / 2) * overlapping / (ends - starts)
         odds *= np.gradient(knots)[firsts] * np.gradient(knots)[lasts]
         slack = (end - start) // (2 * _KNOTS_PER_DURATION)
-        in_cell = np.array(self._series(self._cell_rise)) * self._statistic.watching(self._rows, self._peak.cell)
-        score = (np.sign(self._peak.score) * self._score(*in_cell)[0] - self._centre) / self._scatter
+        score, cell = self._best_cell(start, end)
         slip_mm = self._score(*self._series(self._rises(start, end)))[1]
         return Candidate(
-            self._peak._replace(score=float(score), start=start, end=end),
+            self._peak._replace(score=score, cell=cell, start=start, end=end),
             cause,
             culprits,
             day,
@@ -181,27 +181,45 @@ class CloseLook:
         precisions = np.maximum(((rises @ product) * rises).sum(axis=-1), 0)
         return np.maximum(rises @ pull, 0) ** 2 / (precisions + 1e-4 * np.abs(product).max())
 
-    def _best_step(self, days: Integers) -> tuple[float, int]:
+    def _best_cell(self, start: int, end: int) -> tuple[float, int]:
+        """The score and the cell: the peak's own, or one that is like these dates if that scores higher."""
+        statistic, template, sign = self._statistic, self._peak.template, np.sign(self._peak.score)
+        ladder, spare, scored = statistic.ladder, (end - start) // 5, []
+        alike = ladder.nearest(start + np.array([-spare, spare]), end + np.array([spare, -spare]))
+        for cell in {self._peak.cell, *alike.tolist()}:
+            series = np.array(self._series(self._rises(ladder.starts[cell], ladder.ends[cell])))
+            raw = self._score(*series * statistic.watching(self._rows, cell), statistic.common_precision(cell))[0]
+            rung = ladder.rung[cell]
+            scored.append(((raw - sign * statistic.centre[template, rung]) / statistic.scatter[template, rung], cell))
+        height, cell = max(scored)
+        return float(sign * height), cell
+
+    def _best_step(self, days: Integers, with_afterslip: bool = True) -> tuple[float, int]:
         """The gain and the day of the best sudden motion on one of these days."""
         days = days[np.isin(days, self._knots) & np.isin(days - 1, self._knots)]
         if not days.size:
             return -np.inf, 0
         shapes, steps = sudden_shapes(self._knots, days)
-        gains = self._gains(np.diff(shapes))
+        gains = self._gains(np.diff(shapes)) * [with_afterslip or not step.with_afterslip for step in steps]
         return float(gains.max()), steps[gains.argmax()].day
 
-    def _large_enough(self, quakes: dict[int, float], start: int, end: int) -> list[int]:
-        """Those that could have caused this much motion: afterslip is seldom a multiple of its earthquake's step."""
+    def _mainshocks(self, quakes: dict[int, float], start: int, end: int, may_be_sudden: bool) -> dict[int, int]:
+        """The earthquakes that could have caused this motion, each with the days within which it must then begin.
+
+        Afterslip is seldom a multiple of its earthquake's step. But what cannot be told from a step is likelier an
+        aftershock than slow slip, for a month if it is that small, and otherwise if it comes at once.
+        """
         slip_mm = self._score(*self._series(self._rises(start, end)))[1]
         moved_mm = slip_mm * np.hypot(*self._response[:2]).max()
-        return [day for day, step_mm in quakes.items() if moved_mm <= 3 * step_mm]
+        large_enough = [day for day, step_mm in quakes.items() if moved_mm <= 3 * step_mm]
+        if may_be_sudden:
+            return dict.fromkeys(quakes, _AT_ONCE_DAYS) | dict.fromkeys(large_enough, _AFTERSHOCK_DAYS)
+        return dict.fromkeys(large_enough, _AT_ONCE_DAYS)
 
-    def _best_afterslip(
-        self, quakes: list[int], delay_days: int, starts: Integers, ramp_gains: Floats
-    ) -> tuple[float, int]:
+    def _best_afterslip(self, delays: dict[int, int], starts: Integers, ramp_gains: Floats) -> tuple[float, int]:
         """The gain of the best logarithm or ramp that starts soon after one of these earthquakes, and which it is."""
         gains = [(-np.inf, 0)]
-        for day in quakes:
+        for day, delay_days in delays.items():
             logarithms = np.log1p(np.maximum(self._knots - day, 0) / AFTERSLIP_DAYS[:, None])
             ramps = ramp_gains[(starts >= day - 1) & (starts <= day + delay_days)]
             gains.append((float(np.r_[self._gains(np.diff(logarithms)), ramps].max()), day))
@@ -241,9 +259,9 @@ class CloseLook:
         """Each series' pull and precision for one shape."""
         return self._pulls @ rise, np.maximum(self._products @ rise @ rise, 0)
 
-    def _score(self, pulls: Floats, precisions: Floats) -> tuple[float, float]:
+    def _score(self, pulls: Floats, precisions: Floats, common: Floats | None = None) -> tuple[float, float]:
         """The raw statistic, and the slip in mm."""
-        response, totals = self._response, precisions.sum(axis=1) + self._common
+        response, totals = self._response, precisions.sum(axis=1) + (self._common if common is None else common)
         pull = (response * (pulls - precisions * (pulls.sum(axis=1) / totals)[:, None])).sum()
         precision = (response**2 * precisions).sum() - ((response * precisions).sum(axis=1) ** 2 / totals).sum()
         precision = max(precision, 1e-12)

@@ -73,7 +73,8 @@ class _Search:
 
     def add_strong_peaks(self) -> bool:
         """Returns whether there were any."""
-        waiting, chosen = sorted(self._peaks(STRONG_SCORE, seeking=True), key=self._priority, reverse=True), []
+        waiting, chosen = self._peaks(STRONG_SCORE, seeking=True), []
+        waiting.sort(key=lambda peak: -self._priority(peak.score, peak.template))
         for run in self._runs:
             lower = [peak for peak in waiting if 2 * (peak.end - peak.start) <= run.end - run.start]
             if touching_in_time(run, lower, 0).any():
@@ -99,10 +100,11 @@ class _Search:
             added = True
         return added
 
-    def _priority(self, peak: Peak) -> float:
+    def _priority(self, scores: Floats | float, templates: Integers | int) -> Floats:
         """A clear peak on a small template goes first. A large one may span two events, and parts are joined later."""
-        size = self._templates.spread_km[peak.template] / self._templates.spread_km.min()
-        return min(peak.score, max(peak.score * size**-_SIZE_PENALTY, STRONG_SCORE + 1))
+        size = self._templates.spread_km[templates] / self._templates.spread_km.min()
+        clear = STRONG_SCORE + 1
+        return np.minimum(scores, np.maximum(scores * size**-_SIZE_PENALTY, clear + 1e-3 * (scores - clear)))
 
     def measure_again(self) -> None:
         """The first peaks were measured while the others still bent the velocity and raised the scatter."""
@@ -112,7 +114,7 @@ class _Search:
         before, self._modelled = {one.peak: one for one in self._modelled}, []
         for peak in self._by_stretch(list(before)):
             put_back = [motion._replace(sizes_mm=-motion.sizes_mm) for motion in before[peak].motions]
-            self._modelled.append(self._looked_at(peak, before[peak].motions))
+            self._modelled.append(self._grown(peak, before[peak].motions))
             self._statistic.take_out([*put_back, *self._modelled[-1].motions])
 
     def finished(self) -> Scan:
@@ -149,7 +151,8 @@ class _Search:
             for sign in (1,) if seeking else (1, -1):
                 best = scores.max(axis=0) if sign > 0 else -scores.min(axis=0)
                 cells = np.flatnonzero((best > least) & (ladder.rung > 0) & (best == maximum_filter1d(best, 3)))
-                own = (sign * scores[:, cells]).argmax(axis=0)
+                heights = sign * scores[:, cells]
+                own = (self._priority(heights, stretch.templates[:, None]) if seeking else heights).argmax(axis=0)
                 columns = scores[own, cells], stretch.templates[own], cells, ladder.starts[cells], ladder.ends[cells]
                 peaks += map(Peak._make, zip(*(column.tolist() for column in columns), strict=True))
         return sorted(peaks, key=lambda peak: -abs(peak.score))
@@ -228,14 +231,12 @@ class _Search:
         """So that a large network's stations need not be fitted again for each peak."""
         return sorted(peaks, key=lambda peak: self._templates.stretch_of[peak.template])
 
-    def _grown(self, peak: Peak) -> Candidate:
+    def _grown(self, peak: Peak, motions: Sequence[Motion] = ()) -> Candidate:
         """A long event raises its own duration's scatter, so it may first show as a short peak, whose dates grow."""
-        candidate = self._looked_at(peak)
-        while candidate.cause == SLIP and candidate.peak.end - candidate.peak.start > max(
-            2 * (peak.end - peak.start), 20
-        ):
+        candidate = self._looked_at(peak, motions)
+        while candidate.cause == SLIP and candidate.peak.days > max(2 * peak.days, 20):
             peak = candidate.peak
-            candidate = self._looked_at(peak)
+            candidate = self._looked_at(peak, motions)
         return candidate
 
     def _looked_at(self, peak: Peak, motions: Sequence[Motion] = ()) -> Candidate:
@@ -252,11 +253,7 @@ class _Search:
         return CloseLook(self._statistic, peak, knots, pulls, products).candidate()
 
     def _gains(self) -> Floats:
-        statistic, patches, rung = (
-            self._statistic,
-            len(self._templates.patches),
-            min(2, self._ladder.durations.size - 1),
-        )
+        statistic, patches, rung = self._statistic, len(self._templates.patches), 1  # the shortest ramps
         cells = self._ladder.cells_of(rung)
         gains = np.zeros((patches, statistic.network.dates.size), np.float32)
         middles = (self._ladder.starts[cells] + self._ladder.ends[cells]) // 2

@@ -23,8 +23,9 @@ from ssaid_core.preparation.clean_network import CleanNetwork
 from ssaid_core.scan.templates import Stretch, Templates
 from ssaid_core.trajectory.model import StationFit
 
-# Each is at most twice the last, which loses under 3% of a score. The first is a step, and only a rival.
-DURATIONS_DAYS = np.array([1, 2, 4, 8, 16, 32, 64, 128, 256, 480, 730])
+# The first is a step, and only a rival. Each of the rest is at most twice the last, which loses under 3% of a score.
+# Ramps of two days found no more slip in simulations, and gave most of real networks' highest noise peaks.
+DURATIONS_DAYS = np.array([1, 4, 8, 16, 32, 64, 128, 256, 480, 730])
 RECORD_DURATIONS = 2.5  # in a shorter record, slip cannot be told from the velocity
 _STARTS_PER_DURATION = 4
 _CLIP = 3.0  # of scores, when their scatter is measured

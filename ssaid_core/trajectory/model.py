@@ -182,15 +182,21 @@ class StationFit:
             offsets.append(replace(offset, sizes_mm=sizes_mm))
         return seasonal_mm, offsets, self._design[first_ramp:].T @ weights[first_ramp:]
 
-    def afterslip_evidence(self) -> Iterator[tuple[int, Floats]]:
-        """Each earthquake's day, and for its logarithms two sums over east and north.
+    def earthquake_evidence(self) -> Iterator[tuple[Offset, Floats]]:
+        """For each earthquake's step and then its logarithms, two sums over east and north.
 
         The first is of their squares in units of the prior, and the second of the share that the data determine.
         """
         determined = self._filtered.shock_squares - (self._absorbed_shocks**2).sum(axis=1)
-        evidence = np.array([self._shock_weights**2, determined])[:, :2].sum(axis=1)
-        for quake, own in zip(self._quakes, evidence.T.reshape(-1, AFTERSLIP_DAYS.size, 2), strict=True):
-            yield quake.day, own.T
+        afterslip = np.array([self._shock_weights**2, determined])[:, :2].sum(axis=1)
+        afterslip_of = dict(zip(self._quakes, afterslip.T.reshape(-1, AFTERSLIP_DAYS.size, 2), strict=True))
+        quakes = [offset for offset in self._terms.offsets if offset.cause == "earthquake"]
+        days = np.array([quake.day for quake in quakes], int)
+        ends = days.clip(self._first_day + 1, self._days[-1])
+        steps = np.array([self.pulls(ends - 1, ends) ** 2, self.precisions(ends - 1, ends)])[:, :2].sum(axis=1)
+        for quake, step in zip(quakes, (steps * (days == ends)).T, strict=True):
+            logarithms = afterslip_of.get(quake, np.zeros((AFTERSLIP_DAYS.size, 2)))
+            yield quake, np.vstack([step * quake.step_prior_mm**2, logarithms]).T
 
     def _fit(self) -> None:
         whitened, summed, shocked = kalman.solve(self._decay, self._filtered, self._shocks, self._values_mm[:, None])
