@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -51,27 +50,25 @@ class Workers:
     def prepared_results(self, tasks: Iterable[tuple[Any, Callable[[], Callable]]]) -> Iterator[tuple[Any, Any]]:
         """The same, for tasks in two parts: the first needs this process's data, and returns the second.
 
-        First parts run on threads too, since no worker should wait while they are done one by one.
+        First parts are mostly Python, which threads would only slow, so they are done here while the workers go on.
         """
-        if self.local:
-            yield from self.results((label, partial(_both_parts, first)) for label, first in tasks)
-            return
         failures = []
 
-        def second_parts(here: Workers) -> Iterator[tuple[Any, Callable]]:
-            for label, second in here.results(tasks):
-                if isinstance(second, Failure):
+        def second_parts() -> Iterator[tuple[Any, Callable]]:
+            for label, first in tasks:
+                if isinstance(second := _attempt(first), Failure):
                     failures.append((label, second))
                 else:
                     yield label, second
 
-        with self.here() as here:
-            yield from self.results(second_parts(here))
+        yield from self.results(second_parts())
         yield from failures
 
-    def here(self) -> AbstractContextManager["Workers"]:
-        """Threads of this process, for tasks that need its data."""
-        return nullcontext(self) if self.local else _on_threads(None)
+    def spare(self) -> AbstractContextManager["Workers | None"]:
+        """Those that are idle while this thread works by itself, if any are."""
+        if not self.local:
+            return nullcontext(self)
+        return _on_threads(self.capacity() - 1) if self.capacity() > 1 else nullcontext()
 
     def _finished(self, running: dict[Future, Any]) -> Iterator[tuple[Any, Any]]:
         staffed_at, warned = time.monotonic(), False
@@ -94,10 +91,6 @@ def _attempt(task: Callable[[], Any]) -> Any:
         return task()
     except InputError as error:
         return Failure(str(error))
-
-
-def _both_parts(first: Callable[[], Callable]) -> Any:
-    return first()()
 
 
 def one_blas_thread() -> AbstractContextManager:

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from ssaid_core.arrays import Floats, Integers
 from ssaid_core.detection._kernels.compiling import kernel, step
-from ssaid_core.detection._kernels.lanes import Lanes
 from ssaid_core.errors import InputError
+from ssaid_core.lanes import Lanes
 
 LEAST_UNEXPLAINED = 1e-13  # below this share of the sum of squares, a fit is exact but for rounding
 

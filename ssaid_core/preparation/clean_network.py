@@ -137,4 +137,5 @@ class CleanNetwork:
 
 def project(positions_mm: NDArray[np.floating], projection: Floats) -> Floats:
     """Trenchward displacement. A component that has no weight may be missing."""
-    return np.where(projection != 0, positions_mm * projection, 0.0).sum(axis=-1)
+    weighted_mm = np.where(projection != 0, positions_mm * projection, 0.0)
+    return weighted_mm[..., 0] + weighted_mm[..., 1] + weighted_mm[..., 2]

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import pandas as pd
 
@@ -17,16 +16,15 @@ from ssaid_core.events import caveats
 from ssaid_core.events.catalogue import Catalogue
 from ssaid_core.events.context import with_magnitudes
 from ssaid_core.events.numbering import renumbered
-from ssaid_core.events.survey import Survey
 from ssaid_core.faults.targets import event_targets, pair_targets
 from ssaid_core.inputs import Inputs
 from ssaid_core.notices import Notice
 from ssaid_core.preparation.windows import plan_station_windows
 from ssaid_core.runs.cache import Cache
-from ssaid_core.runs.detections import count_cached_votes, is_long_vote
+from ssaid_core.runs.detections import count_cached_votes, is_long_vote, voting_meanwhile
 from ssaid_core.runs.inversions import Faults, Histories, cached_faults, cached_histories
 from ssaid_core.runs.progress import silent
-from ssaid_core.runs.scanning import cached_survey, survey_beside
+from ssaid_core.runs.scanning import cached_survey
 from ssaid_core.runs.work import Work
 from ssaid_core.settings.run import RunSettings
 from ssaid_core.slip.record import along_strike, migration_table
@@ -58,15 +56,21 @@ class Analysis:
 def analyse_network(
     network: Network, work: Work, numbered: pd.DataFrame, show_early: Callable[[Analysis], None] | None = None
 ) -> Analysis:
-    """From a cleaned network to its catalogue. `numbered` has the events that the run has had, whose numbers last."""
+    """From a cleaned network to its catalogue. `numbered` has the events that the run has had, whose numbers last.
+
+    Events need no vote, so before a long one they are shown, and then shown again with their faults and histories.
+    """
     settings = network.settings
-    votes = Votes(network, plan_station_windows(network.cleaned, settings, work.earlier and work.earlier.windows()))
-    if show_early and not events_need_vote(settings) and is_long_vote(votes):
+    standing = work.earlier.windows() if work.earlier else None
+    votes = Votes(network, plan_station_windows(network.cleaned, settings, standing))
+    with voting_meanwhile(votes, work):
         survey = cached_survey(network, work)
-        _show_before_vote(survey, votes, numbered, work, show_early)
-        count_cached_votes(votes, work, survey.sightings)
-    else:
-        survey = survey_beside(network, work, partial(count_cached_votes, votes, work))
+        if show_early and survey.near_scores is not None and not events_need_vote(settings) and is_long_vote(votes):
+            early = _numbered(events_from(network, survey, votes, work.counting("scoring")), numbered)
+            show_early(_tables(early, None, Histories()))
+            if settings.faults.targets != "none":
+                show_early(_tables(early, *_inverted(early, work, with_pairs=False)))
+    count_cached_votes(votes, work, survey.sightings)
     events = _numbered(events_from(network, survey, votes, work.counting("scoring")), numbered)
     faults, histories = _inverted(events, work, with_pairs=settings.faults.targets == "probable")
     surrogate_events = count_surrogate_events(network, events.table, work)
@@ -94,17 +98,6 @@ def count_surrogate_events(network: Network, events: pd.DataFrame, work: Work) -
     return counts
 
 
-def _show_before_vote(
-    survey: Survey, votes: Votes, numbered: pd.DataFrame, work: Work, show: Callable[[Analysis], None]
-) -> None:
-    """Events need no vote, so before a long one they are shown, and then shown again with their inversions."""
-    if survey.near_scores is not None:
-        early = _numbered(events_from(votes.network, survey, votes, work.counting("scoring")), numbered)
-        show(_tables(early, None, Histories()))
-        if votes.network.settings.faults.targets != "none":
-            show(_tables(early, *_inverted(early, work, with_pairs=False)))
-
-
 def _numbered(events: Events, numbered: pd.DataFrame) -> Events:
     pairs, tables = renumbered(events.pairs, events.catalogue[1:], numbered)
     catalogue = Catalogue(pairs, *tables)
@@ -116,8 +109,6 @@ def _inverted(events: Events, work: Work, with_pairs: bool) -> tuple[Faults, His
     if settings.faults.targets == "none":
         return Faults(), Histories()
     targets = event_targets(events.table)
-    if work.earlier:
-        work.earlier.compare(events.table, work.workers)
     if settings.as_paper:  # each probable pair is an event already, and the paper has no slip histories
         return cached_faults(network, targets, events.table, work), Histories()
     if with_pairs:

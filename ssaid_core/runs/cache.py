@@ -23,6 +23,8 @@ from ssaid_core.runs.contents import CACHED_FILE
 RECORD = "record"  # among an entry's arrays, the JSON text of all that is no array
 _FAILURE = "failure"
 
+Runner = Callable[[Iterable[tuple[Any, Callable]]], Iterator[tuple[Any, Any]]]  # such as `Workers.results`
+
 
 class Entry(NamedTuple):
     arrays: dict[str, Any]
@@ -46,10 +48,10 @@ class Cache:
         self,
         kind: str,
         tasks: Iterable[Task],
-        run: Callable[[Iterable[tuple[Any, Callable]]], Iterator[tuple[Any, Any]]],
+        run: Runner,
         entry_of: Callable[[Any], Entry],
     ) -> Iterator[tuple[Any, str, Entry | Failure]]:
-        """Each task's label, key and outcome. `run` is given those that are not stored, as `Workers.results` is."""
+        """Each task's label, key and outcome. `run` is given those that are not stored."""
         stored: deque[tuple[Task, str]] = deque()
         damaged: list[tuple[Task, Callable]] = []
 
@@ -71,11 +73,14 @@ class Cache:
 
         for to_do in (missing(), damaged):
             for task, outcome in run(to_do):
-                entry = Entry({}, {_FAILURE: outcome.cause}) if isinstance(outcome, Failure) else entry_of(outcome)
-                self._write(kind, task.key, entry)
-                yield task.label, task.key, _outcome(entry)
+                yield task.label, task.key, _outcome(self._keep(kind, task.key, outcome, entry_of))
                 yield from from_store()
             yield from from_store()
+
+    def fill(self, kind: str, tasks: Iterable[Task], run: Runner, entry_of: Callable[[Any], Entry]) -> None:
+        """Do the tasks that are not stored, for `results` to find later."""
+        for key, outcome in run((task.key, task.work) for task in tasks if not self._holds(kind, task.key)):
+            self._keep(kind, key, outcome, entry_of)
 
     def read(self, kind: str, key: str) -> Entry | None:
         """None if it is absent or damaged: either way its work is done again."""
@@ -97,11 +102,13 @@ class Cache:
         # A key may come from anyone's table.
         return self.folder is not None and key.isalnum() and self._path(kind, key).is_file()
 
-    def _write(self, kind: str, key: str, entry: Entry) -> None:
+    def _keep(self, kind: str, key: str, outcome: Any, entry_of: Callable[[Any], Entry]) -> Entry:
+        entry = Entry({}, {_FAILURE: outcome.cause}) if isinstance(outcome, Failure) else entry_of(outcome)
         self._used.add(key)
         if self.folder:
             arrays = entry.arrays | {RECORD: json.dumps(entry.record)}
             storage.write_arrays(self._path(kind, key), arrays, compress=kind in ("detections", "slip"))
+        return entry
 
     def _path(self, kind: str, key: str) -> Path:
         assert self.folder

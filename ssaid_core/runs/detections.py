@@ -2,6 +2,8 @@
 
 import threading
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -53,6 +55,30 @@ def count_cached_votes(votes: Votes, work: Work, sightings: pd.DataFrame | None 
             detection = Detection(**outcome.arrays)
             votes.add(label, series, detection, key)
             watcher.finish(series, detection)
+
+
+@contextmanager
+def voting_meanwhile(votes: Votes, work: Work) -> Iterator[None]:
+    """The scan keeps only one thread busy, so the other workers begin to put votes into the cache."""
+    time_is_up = threading.Event()
+
+    def tasks() -> Iterator[Task]:
+        for window in votes.wanted[votes.wanted.detection == ""].itertuples():
+            if time_is_up.is_set():
+                return
+            series = votes.series(window.Index)
+            yield Task(None, _key(series, window.station, votes.network.settings), votes.count(series))
+
+    with work.workers.spare() as spare, ThreadPoolExecutor(1) as aside:
+        if spare is None or work.cache.folder is None:
+            yield
+            return
+        counting = aside.submit(work.cache.fill, "detections", tasks(), spare.results, _entry)
+        try:
+            yield
+        finally:
+            time_is_up.set()
+        counting.result()
 
 
 def _events_first(windows: pd.DataFrame, sightings: pd.DataFrame) -> pd.DataFrame:

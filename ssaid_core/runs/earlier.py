@@ -4,14 +4,11 @@ New days change every cleaned series a little, through its velocity and seasons,
 or history is kept unless its own days have changed by more than a small share of their noise.
 """
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 
 from ssaid_core import robust
 from ssaid_core.analysis.network import Network
-from ssaid_core.analysis.workers import Workers
 from ssaid_core.code_identity import CODE
 from ssaid_core.errors import InputError
 from ssaid_core.events.matching import SAME_EVENT_KM
@@ -19,13 +16,14 @@ from ssaid_core.faults.targets import Target, displacements_of, event_targets
 from ssaid_core.preparation.windows import extended_windows
 from ssaid_core.runs.folder import Run
 from ssaid_core.settings.detection import TOLERANCE_DAYS, shortest_series_days
-from ssaid_core.tables import SLIP
+from ssaid_core.tables import NAME_SEPARATOR, SLIP
 
 # Independent errors of half the noise add an eighth to it, so neither share can hide a change that matters.
 _MOST_CHANGE = 0.5  # of a series' daily noise, on any day, beyond a straight line
 _MOST_DISPLACEMENT_CHANGE = 0.5  # of their standard errors: in the mean, and along the fault's own pattern
 _MOST_OTHER_DAYS = 0.01  # of those observed, as outliers come and go
 _AROUND_DAYS = 60  # of an event: its history, and the days that most fix its displacements, lie within these
+_TELLING_STATIONS = 40  # those that a fault moves most are compared, as they decide it
 _MOST_CHANGED_STATIONS = 0.1  # of those near it; in a large network some station's cleaning always changes
 
 
@@ -34,7 +32,7 @@ class Earlier:
         """`network` is the new one. Nothing stands if the code has changed, and no inversion if the geometry has."""
         self.run, self._network, self._settings = run, network.cleaned, network.settings
         self._same_code, self._same_geometry = run.manifest.code == CODE, same_geometry
-        self._standing: set[Target] = set()
+        self._settled: dict[Target, bool] = {}
 
     def windows(self) -> dict[str, list[tuple[slice, str]]]:
         """By station: its windows, each with the vote that still stands there, if any."""
@@ -62,26 +60,22 @@ class Earlier:
             planned[name] = [(days, votes.get((days.start, days.stop), "")) for days in (*spans[:-1], *tail)]
         return planned
 
-    def compare(self, events: pd.DataFrame, workers: Workers) -> None:
-        """Find the `events` whose earlier inversions still stand."""
-        if self._same_code and self._same_geometry:
-            with workers.here() as here:
-                tasks = ((target, partial(self._is_unchanged, target, events)) for target in event_targets(events))
-                self._standing = {target for target, unchanged in here.results(tasks) if unchanged is True}
+    def fault(self, target: Target, events: pd.DataFrame) -> str:
+        """The key of the earlier fault, if it stands for this one of the `events`."""
+        return self._key(self.run.faults, target, events)
 
-    def fault(self, target: Target) -> str:
-        """The key of the earlier fault, if it stands for this one."""
-        return self._key(self.run.faults, target)
+    def history(self, number: int, events: pd.DataFrame) -> str:
+        """The key of the earlier slip history, if it stands for this one of the `events`."""
+        (target,) = event_targets(events[events.event == number])
+        return self._key(self.run.table(SLIP), target, events)
 
-    def history(self, number: int) -> str:
-        """The key of the earlier slip history, if it stands for this event's."""
-        return next((self._key(self.run.table(SLIP), one) for one in self._standing if one.event == number), "")
-
-    def _key(self, inversions: pd.DataFrame, target: Target) -> str:
-        return next(iter(inversions.key[inversions.event.isin([target.event])]), "") if target in self._standing else ""
-
-    def _is_unchanged(self, target: Target, events: pd.DataFrame) -> bool:
-        return self._days_stand(target) and self._moved_alike(target, events)
+    def _key(self, inversions: pd.DataFrame, target: Target, events: pd.DataFrame) -> str:
+        keys = inversions.key[inversions.event.isin([target.event])]
+        if target.event is None or keys.empty or not (self._same_code and self._same_geometry):
+            return ""
+        if target not in self._settled:
+            self._settled[target] = self._days_stand(target) and self._moved_alike(target, events)
+        return keys.iloc[0] if self._settled[target] else ""
 
     def _days_stand(self, target: Target) -> bool:
         network = self._network
@@ -106,13 +100,17 @@ class Earlier:
             return False
         try:
             then = self.run.fault_arrays(fault.key)
-            now = displacements_of(self._network, target, events, self._settings)
+            moved = np.nan_to_num(then["modelled_mm"] / then["sigma_mm"])
+            telling = np.argsort(-(moved**2).sum(axis=1))[:_TELLING_STATIONS]
+            stations, observed_mm, sigma_mm = (then[name][telling] for name in ("stations", "observed_mm", "sigma_mm"))
+            others = NAME_SEPARATOR.join(set(self._network.names) - set(stations))
+            now = displacements_of(self._network, target._replace(dropped=others), events, self._settings)
         except InputError:
             return False
-        now_mm = pd.DataFrame(now.observed_mm, now.names).reindex(then["stations"]).to_numpy()
-        changes, pattern = (now_mm - then["observed_mm"]) / then["sigma_mm"], then["modelled_mm"] / then["sigma_mm"]
+        now_mm = pd.DataFrame(now.observed_mm, now.names).reindex(stations).to_numpy()
+        changes, pattern = (now_mm - observed_mm) / sigma_mm, moved[telling]
         both = np.isfinite(changes)
-        if both.sum() < (1 - _MOST_CHANGED_STATIONS) * np.isfinite(then["observed_mm"]).sum():
+        if both.sum() < (1 - _MOST_CHANGED_STATIONS) * np.isfinite(observed_mm).sum():
             return False
         along_pattern = abs(changes[both] @ pattern[both]) / np.linalg.norm(pattern[both])
         return bool(max(np.sqrt(np.mean(changes[both] ** 2)), along_pattern) <= _MOST_DISPLACEMENT_CHANGE)

@@ -45,7 +45,7 @@ def cached_faults(network: Network, targets: Sequence[Target], events: pd.DataFr
             target,
             key_of(shared, bounds, settings.seed, settings.as_paper, target),
             partial(fault_problem, network, target, events),
-            work.earlier.fault(target) if work.earlier else "",
+            work.earlier.fault(target, events) if work.earlier else "",
         )
         for target in targets
     ]
@@ -68,7 +68,7 @@ def cached_histories(network: Network, wanted: pd.DataFrame, events: pd.DataFram
             number,
             key_of(shared, number, event[_DECIDING].tolist()),
             partial(slip_problem, network, event, events),
-            work.earlier.history(number) if work.earlier else "",
+            work.earlier.history(number, events) if work.earlier else "",
         )
         for number, event in by_number.items()
     ]

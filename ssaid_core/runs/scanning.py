@@ -1,8 +1,6 @@
 """The scan, through the cache."""
 
-import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, wait
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,11 +10,8 @@ import pandas as pd
 from ssaid_core.analysis.network import Network
 from ssaid_core.events.survey import Survey, survey_network
 from ssaid_core.runs.cache import Entry, Task, key_of
-from ssaid_core.runs.progress import Progress
 from ssaid_core.runs.work import Work
 from ssaid_core.settings.run import RunSettings
-
-_REPORT_EVERY_S = 0.5
 
 
 def cached_survey(network: Network, work: Work) -> Survey:
@@ -28,27 +23,6 @@ def cached_survey(network: Network, work: Work) -> Survey:
     assert isinstance(entry, Entry)
     tables = {name: _table(**stored) for name, stored in entry.record.items()}
     return Survey(**tables, **entry.arrays)
-
-
-def survey_beside(network: Network, work: Work, other_work: Callable[[], None]) -> Survey:
-    """The scan keeps only one thread busy, so other work may use the rest meanwhile. That work reports first."""
-    abandoned, latest = threading.Event(), Progress("scanning", total=0)
-
-    def note(progress: Progress) -> None:
-        nonlocal latest
-        latest = progress
-        if abandoned.is_set():
-            raise CancelledError
-
-    with work.workers.here() as here:
-        survey = here.executor.submit(cached_survey, network, replace(work, report=note))
-        try:
-            other_work()
-            while wait([survey], timeout=_REPORT_EVERY_S).not_done:
-                work.report(latest)
-            return survey.result()
-        finally:
-            abandoned.set()
 
 
 def _here(tasks: Iterable[tuple[Any, Callable]]) -> Iterator[tuple[Any, Any]]:

@@ -75,10 +75,10 @@ class Candidate:
 
 
 def knots_around(statistic: Statistic, peak: Peak) -> Integers:
-    """Close together where the slip may start or end, and sparse where it may come back."""
+    """Close together where the slip may start, end or be a step, and sparse where it may come back."""
     ladder, duration = statistic.ladder, peak.end - peak.start
     spacing, reach = max(round(duration / _KNOTS_PER_DURATION), 1), max(duration, _LEAST_REACH_DAYS)
-    step_day = statistic.best_step_day(peak.template, peak.start - 3, peak.end + 3, int(np.sign(peak.score)))
+    fastest_day = statistic.fastest_day(peak.template, peak.start - 5, peak.end + 1, int(np.sign(peak.score)))
     beyond = reach + (reach + _RETURN_DAYS) * np.array([1, 2, 4, 6, 8]) // 8
     knots = np.r_[
         np.arange(peak.start, peak.start - reach - 1, -spacing),
@@ -86,7 +86,7 @@ def knots_around(statistic: Statistic, peak: Peak) -> Integers:
         np.arange(peak.end, peak.end + reach + 1, spacing),
         peak.start - beyond,
         peak.end + beyond,
-        step_day + np.array([-2, -1, 0, 1, 2, 5]),
+        fastest_day + np.array([-2, -1, 0, 1, 2, 3, 6]),
         ladder.starts[peak.cell],
         ladder.ends[peak.cell],
         [day + since for day in _earthquakes_before(statistic, peak) for since in (-1, 0, 1, 3)],
@@ -257,7 +257,7 @@ class CloseLook:
 
     def _series(self, rise: Floats) -> tuple[Floats, Floats]:
         """Each series' pull and precision for one shape."""
-        return self._pulls @ rise, np.maximum(self._products @ rise @ rise, 0)
+        return self._pulls @ rise, np.maximum(np.tensordot(self._products, np.outer(rise, rise)), 0)
 
     def _score(self, pulls: Floats, precisions: Floats, common: Floats | None = None) -> tuple[float, float]:
         """The raw statistic, and the slip in mm."""

@@ -150,7 +150,7 @@ class _Search:
                 self._note_near_scores(stretch.templates, stretch.rows, scores, near_scores)
             for sign in (1,) if seeking else (1, -1):
                 best = scores.max(axis=0) if sign > 0 else -scores.min(axis=0)
-                cells = np.flatnonzero((best > least) & (ladder.rung > 0) & (best == maximum_filter1d(best, 3)))
+                cells = np.flatnonzero((best > least) & (best == maximum_filter1d(best, 3)))
                 heights = sign * scores[:, cells]
                 own = (self._priority(heights, stretch.templates[:, None]) if seeking else heights).argmax(axis=0)
                 columns = scores[own, cells], stretch.templates[own], cells, ladder.starts[cells], ladder.ends[cells]
@@ -253,7 +253,7 @@ class _Search:
         return CloseLook(self._statistic, peak, knots, pulls, products).candidate()
 
     def _gains(self) -> Floats:
-        statistic, patches, rung = self._statistic, len(self._templates.patches), 1  # the shortest ramps
+        statistic, patches, rung = self._statistic, len(self._templates.patches), 0  # the shortest ramps
         cells = self._ladder.cells_of(rung)
         gains = np.zeros((patches, statistic.network.dates.size), np.float32)
         middles = (self._ladder.starts[cells] + self._ladder.ends[cells]) // 2

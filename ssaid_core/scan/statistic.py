@@ -23,9 +23,9 @@ from ssaid_core.preparation.clean_network import CleanNetwork
 from ssaid_core.scan.templates import Stretch, Templates
 from ssaid_core.trajectory.model import StationFit
 
-# The first is a step, and only a rival. Each of the rest is at most twice the last, which loses under 3% of a score.
+# Each is at most twice the last, which loses under 3% of a score.
 # Ramps of two days found no more slip in simulations, and gave most of real networks' highest noise peaks.
-DURATIONS_DAYS = np.array([1, 4, 8, 16, 32, 64, 128, 256, 480, 730])
+DURATIONS_DAYS = np.array([4, 8, 16, 32, 64, 128, 256, 480, 730])
 RECORD_DURATIONS = 2.5  # in a shorter record, slip cannot be told from the velocity
 _STARTS_PER_DURATION = 4
 _CLIP = 3.0  # of scores, when their scatter is measured
@@ -50,8 +50,8 @@ class Ladder:
     """Every ramp that is tried, called a cell: each duration, starting on days a quarter of it apart."""
 
     def __init__(self, days: int) -> None:
-        self.durations = DURATIONS_DAYS[: max(np.count_nonzero(days >= RECORD_DURATIONS * DURATIONS_DAYS), 2)]
-        self.strides = np.maximum(self.durations // _STARTS_PER_DURATION, 1)
+        self.durations = DURATIONS_DAYS[: max(np.count_nonzero(days >= RECORD_DURATIONS * DURATIONS_DAYS), 1)]
+        self.strides = self.durations // _STARTS_PER_DURATION
         starts = [np.arange(0, days - one, stride) for one, stride in zip(self.durations, self.strides, strict=True)]
         self.rung = np.repeat(np.arange(len(starts)), [own.size for own in starts])
         self.starts = np.concatenate(starts)
@@ -62,9 +62,9 @@ class Ladder:
         return slice(self.firsts[rung], self.firsts[rung + 1])
 
     def nearest(self, starts: Integers, ends: Integers) -> Integers:
-        """The cells that are most like these ramps, but never a step."""
-        misfits = np.abs(np.log(self.durations[1:, None] / np.maximum(ends - starts, 1)))
-        rungs = 1 + misfits.argmin(axis=0)
+        """The cells that are most like these ramps."""
+        misfits = np.abs(np.log(self.durations[:, None] / np.maximum(ends - starts, 1)))
+        rungs = misfits.argmin(axis=0)
         places = np.round((starts + ends - self.durations[rungs]) / 2 / self.strides[rungs]).astype(int)
         return np.clip(self.firsts[rungs] + places, self.firsts[rungs], self.firsts[rungs + 1] - 1)
 
@@ -149,21 +149,20 @@ class Statistic:
         """Each template's usual raw score for each duration, and the scatter around that, from the quiet cells.
 
         Events that are not yet in the model tilt the velocity, so that the days between them score below zero. They
-        raise only the upper half of the scores, so while `seeking` them the scatter is that of the
-        lower half. Long durations have few
-        independent scores, and each leans on the one before.
+        raise only the upper half of the scores, so while `seeking` them the scatter is that of the lower half. Long
+        durations have few independent scores, and each leans on the one before.
         """
         ladder, count = self.ladder, stretch.templates.size
         centres, variances = np.zeros((count, ladder.durations.size)), np.ones(ladder.durations.size)
         own_squares, own_samples = np.zeros(count), np.zeros(count)
         for rung, duration in enumerate(ladder.durations.tolist()):
             centres[:, rung], variances[rung] = centres[:, max(rung - 1, 0)], variances[max(rung - 1, 0)]
-            cells, skip = ladder.cells_of(rung), max(4 // duration, 1)
-            sample = scores[:, cells][:, ::skip][:, quiet[cells][::skip]]
+            cells = ladder.cells_of(rung)
+            sample = scores[:, cells][:, quiet[cells]]
             if not (seen := np.count_nonzero(sample, axis=1)).any():
                 continue
             sample = np.where(sample != 0, sample, np.nan)
-            independent = seen * skip * ladder.strides[rung] / max(duration, 4)
+            independent = seen * ladder.strides[rung] / duration
             centres[:, rung] += np.nan_to_num(robust.median(sample) - centres[:, rung]) * _trust(independent)
             deviations = np.nan_to_num(sample - centres[:, rung, None].astype(np.float32))
             below = np.minimum(deviations, 0)
@@ -195,15 +194,15 @@ class Statistic:
         """k, for east, north and up."""
         return self._common[:, cell].astype(float)
 
-    def best_step_day(self, template: int, first: int, last: int, sign: int) -> int:
-        """The day between these on which a step in the template's pattern scores highest."""
+    def fastest_day(self, template: int, first: int, last: int, sign: int) -> int:
+        """The middle of the shortest ramp that scores highest, of those that start between these days."""
         rows, response = self.templates.response(template)
-        cells = slice(max(first, 0), min(last, self.ladder.firsts[1]))
+        cells = slice(*np.clip([first, last], [0, 1], self.ladder.firsts[1] - np.array([1, 0])))
         pulls = self._own_pulls(rows, cells)
         stretch = self.templates.stretch_of[template]
         norms = self.norms[stretch][np.searchsorted(self.templates.stretches[stretch].templates, template), cells]
         scores = sign * np.tensordot(response, pulls, 2) / np.where(norms > 0, norms, np.inf)
-        return cells.start + 1 + int(scores.argmax())
+        return int(cells.start + scores.argmax() + self.ladder.durations[0] // 2)
 
     def _own_pulls(self, rows: Integers, cells: slice) -> Floats:
         """b - h c: what the stations' common motion leaves of their pulls."""

@@ -139,16 +139,17 @@ class StationFit:
         self._values_mm = np.where(observed, values_mm, 0)
         self._filtered = kalman.run_filter(self._decay, self._variances(noise, row, observed), self._shocks)
         self._design = self._scaled_design()
-        self._whitened, summed, shocked = kalman.solve(self._decay, self._filtered, self._shocks, self._design[None])
-        normal = self._whitened @ self._whitened.mT + np.eye(len(self._design))
+        # A term is a sum of steps, so by summing in parts, column' C⁻¹ X is `summed @ self._bends`.
+        self._bends = -np.diff(np.hstack([self._design[:, :1], self._design, self._design[:, -1:]]), 2).T
+        summed, shocked = kalman.solve(self._decay, self._filtered, self._shocks, self._design[None])
+        normal = summed @ self._bends + np.eye(len(self._design))
         self._root = np.linalg.inv(np.linalg.cholesky(normal))  # root' root is the covariance of the design's weights
         self._absorbed, self._absorbed_shocks = self._root @ summed, self._root @ shocked
         self._fit()
 
     def pulls(self, starts: Integers, ends: Integers) -> Floats:
         """r'Py for a ramp from each start to its end. A step on day t is the ramp from t - 1 to t."""
-        summed = self._summed_pulls
-        return (summed.take(ends - self._first_day, 1) - summed.take(starts - self._first_day, 1)) / (ends - starts)
+        return kalman.ramp_means(self._summed_pulls, starts - self._first_day, ends - self._first_day)
 
     def precisions(self, starts: Integers, ends: Integers) -> Floats:
         """r'Pr for the same ramps."""
@@ -187,7 +188,7 @@ class StationFit:
 
         The first is of their squares in units of the prior, and the second of the share that the data determine.
         """
-        determined = self._filtered.shock_squares - (self._absorbed_shocks**2).sum(axis=1)
+        determined = self._filtered.shock_squares.T[:3] - (self._absorbed_shocks**2).sum(axis=1)
         afterslip = np.array([self._shock_weights**2, determined])[:, :2].sum(axis=1)
         afterslip_of = dict(zip(self._quakes, afterslip.T.reshape(-1, AFTERSLIP_DAYS.size, 2), strict=True))
         quakes = [offset for offset in self._terms.offsets if offset.cause == "earthquake"]
@@ -199,8 +200,8 @@ class StationFit:
             yield quake, np.vstack([step * quake.step_prior_mm**2, logarithms]).T
 
     def _fit(self) -> None:
-        whitened, summed, shocked = kalman.solve(self._decay, self._filtered, self._shocks, self._values_mm[:, None])
-        shares = whitened @ self._whitened.mT @ self._root.mT
+        summed, shocked = kalman.solve(self._decay, self._filtered, self._shocks, self._values_mm[:, None])
+        shares = summed @ self._bends @ self._root.mT
         self._summed_pulls = (summed - shares @ self._absorbed)[:, 0]
         self._shock_weights = (shocked - shares @ self._absorbed_shocks)[:, 0]
         self._weights = (shares @ self._root)[:, 0]
@@ -216,13 +217,14 @@ class StationFit:
         return kalman.Variances(white_mm2, np.ascontiguousarray(noise.coloured_mm2[row]), loudness, level_mm2)
 
     def _scaled_design(self) -> Floats:
-        """(terms, days)."""
+        """(terms, days), counted from the first day."""
         days, terms = self._days, self._terms
         first, last = int(days[0]), int(days[-1])
-        rows = [_VELOCITY_PRIOR_MM_PER_DAY * (days - (first + last) / 2)]
+        rows = [_VELOCITY_PRIOR_MM_PER_DAY * days]
         if terms.seasons is not None:
             rows.append(_SEASON_PRIOR_MM * terms.seasons[first : last + 1].T)
         if ramps := [ramp for ramp in terms.ramps if ramp.start < last and ramp.end > first]:
             starts, ends, priors_mm = np.array(ramps).T[..., None]
             rows.append(priors_mm * ramp_shape(days, starts, ends))
-        return np.ascontiguousarray(np.vstack(rows))
+        design = np.vstack(rows)
+        return np.ascontiguousarray(design - design[:, :1])

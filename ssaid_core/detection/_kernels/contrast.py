@@ -9,7 +9,7 @@ import numpy as np
 
 from ssaid_core.arrays import Floats
 from ssaid_core.detection._kernels.compiling import step
-from ssaid_core.detection._kernels.lanes import (
+from ssaid_core.lanes import (
     WIDTH,
     Lanes,
     filled,

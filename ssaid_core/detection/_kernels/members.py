@@ -9,7 +9,6 @@ from ssaid_core.arrays import Floats, Integers, Singles
 from ssaid_core.detection._kernels.chains import Memory, empty_memory
 from ssaid_core.detection._kernels.compiling import kernel, step
 from ssaid_core.detection._kernels.contrast import DAY_0, ramp_sums
-from ssaid_core.detection._kernels.lanes import WIDTH, load, store
 from ssaid_core.detection._kernels.scatter import median_and_deviation, padded_bends
 from ssaid_core.detection._kernels.selection import Path, empty_path, select_by_sic
 from ssaid_core.detection._kernels.threshold import (
@@ -19,6 +18,7 @@ from ssaid_core.detection._kernels.threshold import (
     threshold_per_deviation,
 )
 from ssaid_core.detection.series import detrended
+from ssaid_core.lanes import WIDTH, load, store
 
 
 class Terms(NamedTuple):

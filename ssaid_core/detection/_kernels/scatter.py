@@ -6,7 +6,7 @@ import numpy as np
 
 from ssaid_core.arrays import Floats, Singles
 from ssaid_core.detection._kernels.compiling import step
-from ssaid_core.detection._kernels.lanes import WIDTH, filled, if_less, largest, load, magnitude, smallest, store
+from ssaid_core.lanes import WIDTH, filled, if_less, largest, load, magnitude, smallest, store
 
 _BLOCK = 4 * WIDTH  # what the compiler's counting loop takes at once
 

@@ -6,11 +6,11 @@ single sweep away from it. Every shortcut errs only toward "it may fire".
 
 from typing import NamedTuple
 
+from ssaid_core import lanes
 from ssaid_core.arrays import Floats, Singles
-from ssaid_core.detection._kernels import lanes
 from ssaid_core.detection._kernels.compiling import step
 from ssaid_core.detection._kernels.contrast import DAY_0, kink_terms, line_terms
-from ssaid_core.detection._kernels.lanes import WIDTH, Lanes, item, magnitude, single
+from ssaid_core.lanes import WIDTH, Lanes, item, magnitude, single
 
 _ROUNDING = 2.0**-21  # eight float32 roundings
 EDGE_DAYS = 24  # near its ends, an interval's V is too small for days to be left out

@@ -8,7 +8,8 @@ import numpy as np
 from ssaid_core.arrays import Floats, Integers
 from ssaid_core.detection._kernels.compiling import step
 from ssaid_core.detection._kernels.contrast import DAY_0, squared_contrast
-from ssaid_core.detection._kernels.lanes import (
+from ssaid_core.detection.piecewise import LEAST_UNEXPLAINED, eliminate, parameter_penalty
+from ssaid_core.lanes import (
     WIDTH,
     Lanes,
     filled,
@@ -20,7 +21,6 @@ from ssaid_core.detection._kernels.lanes import (
     smallest,
     store,
 )
-from ssaid_core.detection.piecewise import LEAST_UNEXPLAINED, eliminate, parameter_penalty
 
 
 class Path(NamedTuple):

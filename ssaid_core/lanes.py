@@ -1,8 +1,8 @@
-"""Eight floats that a kernel treats as one number: they take + - * / and the functions here.
+"""Several floats that a kernel treats as one number: they take + - * / and the functions here.
 
-Most intervals are a few dozen days long, too short for the compiler's own vectoriser to pay. Lanes
-are LLVM's generic vectors, which it maps to whatever the processor has (AVX, SSE, NEON). A plain number
-adopts the lanes' precision.
+The detector takes eight days at once, as its intervals are too short for the compiler's own vectoriser to pay. The
+Kalman filter takes east, north and up at once. Lanes are LLVM's generic vectors, which it maps to whatever the
+processor has (AVX, SSE, NEON). A plain number adopts the lanes' precision.
 """
 
 import operator
@@ -15,19 +15,20 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 8
+COMPONENT_LANES = 4  # east, north, up, and one that is spare
 INDEX = ir.IntType(32)
 
 
 class LanesType(types.Type):
-    def __init__(self, dtype: types.Float) -> None:
-        self.dtype = dtype
-        super().__init__(name=f"Lanes({dtype})")
+    def __init__(self, dtype: types.Float, width: int = WIDTH) -> None:
+        self.dtype, self.width = dtype, width
+        super().__init__(name=f"Lanes({dtype}, {width})")
 
 
 @register_model(LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: LanesType) -> None:
-        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), WIDTH))
+        super().__init__(manager, kind, ir.VectorType(manager.lookup(kind.dtype).get_value_type(), kind.width))
 
 
 def kind_among(*kinds: Any) -> LanesType | None:
@@ -36,7 +37,7 @@ def kind_among(*kinds: Any) -> LanesType | None:
 
 
 def shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(INDEX, WIDTH), order))
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(INDEX, len(order)), order))
 
 
 def spread(context: Any, builder: Any, value: Any, given: Any, kind: Any) -> Any:
@@ -44,7 +45,7 @@ def spread(context: Any, builder: Any, value: Any, given: Any, kind: Any) -> Any
         return value
     number = context.cast(builder, value, given, kind.dtype)
     first = builder.insert_element(context.get_value_type(kind)(ir.Undefined), number, INDEX(0))
-    return shuffled(builder, first, [0] * WIDTH)
+    return shuffled(builder, first, [0] * kind.width)
 
 
 def vectors(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
@@ -68,6 +69,7 @@ _define_operator(operator.mul, "fmul")
 _define_operator(operator.truediv, "fdiv")
 
 
+_COMPONENTS = LanesType(types.float64, COMPONENT_LANES)
 Lanes = Any  # for annotations: the type exists only inside kernels
 intrinsic: Any = extending.intrinsic  # numba's own annotation wrongly counts the typing context
 
@@ -105,6 +107,47 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
         builder.store(arguments[2], builder.bitcast(address, arguments[2].type.as_pointer()), align=4)
 
     return types.void(array, types.intp, LanesType(array.dtype)), generate
+
+
+def _components_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    indices = [*cgutils.unpack_tuple(builder, arguments[1]), context.get_constant(types.intp, 0)]
+    shape = [*cgutils.unpack_tuple(builder, array.shape)[:-1], context.get_constant(types.intp, COMPONENT_LANES)]
+    address = cgutils.get_item_pointer2(context, builder, array.data, shape, None, "C", indices)
+    return builder.bitcast(address, context.get_value_type(_COMPONENTS).as_pointer())
+
+
+@intrinsic
+def get(_: Any, array: Any, indices: Any) -> Any:
+    """`array[indices]`, unchecked, of a contiguous array of doubles whose last axis has the COMPONENT_LANES."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _components_address(context, builder, signature, arguments)
+        return builder.load(address, align=8, typ=context.get_value_type(_COMPONENTS))
+
+    return _COMPONENTS(array, types.UniTuple(types.intp, len(indices))), generate
+
+
+@intrinsic
+def put(_: Any, array: Any, indices: Any, value: Any) -> Any:
+    """`array[indices] = value`, for such an array."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        lanes = spread(context, builder, arguments[2], signature.args[2], _COMPONENTS)
+        builder.store(lanes, _components_address(context, builder, signature, arguments), align=8)
+
+    return types.void(array, types.UniTuple(types.intp, len(indices)), value), generate
+
+
+@intrinsic
+def components(_: Any, east: Any, north: Any, up: Any) -> Any:
+    """The spare lane repeats the last, so that it holds nothing that is slow to compute with."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = spread(context, builder, arguments[2], types.float64, _COMPONENTS)
+        return builder.insert_element(builder.insert_element(vector, arguments[0], INDEX(0)), arguments[1], INDEX(1))
+
+    return _COMPONENTS(types.float64, types.float64, types.float64), generate
 
 
 @intrinsic
