@@ -108,7 +108,7 @@ def draw_statistic(network: Network, simulated: SimulatedNetwork, templates: Tem
     place_km = frame.to_km(network.cleaned.latitudes[rows], network.cleaned.longitudes[rows])
     left.quiver(*place_km, *response[:2], color=BLUE, scale=9 * np.hypot(*response[:2]).max())
     left.set(title="(a) A template's pattern", xlim=(-80, 80), ylim=(-80, 80))
-    for rung in range(1, ladder.durations.size):
+    for rung in range(ladder.durations.size):
         cells = ladder.cells_of(rung)
         middles = (ladder.starts[cells] + ladder.ends[cells]) / 2
         edges = np.r_[middles, middles[-1] + ladder.strides[rung]] - ladder.strides[rung] / 2
@@ -116,8 +116,8 @@ def draw_statistic(network: Network, simulated: SimulatedNetwork, templates: Tem
             edges, [rung - 0.5, rung + 0.5], best_scores[None, cells], cmap="RdBu_r", vmin=-8, vmax=8
         )
     planted = [network.cleaned.day_of(start) for start in simulated.truth.start]
-    right.plot(planted, np.full(len(planted), 0.2), "^", color="black")
-    right.set_yticks(range(1, ladder.durations.size), ladder.durations[1:])
+    right.plot(planted, np.full(len(planted), -0.8), "^", color="black")
+    right.set_yticks(range(ladder.durations.size), ladder.durations)
     right.set(title="(b) Its score for every ramp; ▲ marks planted events", xlabel="Middle day of the ramp")
     right.set_ylabel("Duration (days)")
     figure.colorbar(colours, label="Score", extend="both")

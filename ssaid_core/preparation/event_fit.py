@@ -9,7 +9,8 @@ from ssaid_core.trajectory.model import Ramp, StationFit
 
 _REACH_DAYS = 450  # either side, and thrice the event's duration: enough to tell the velocity from the seasons
 # Another event's prior at a station: more than most slow slip gives above it, falling off as the distance squared.
-_NEAR_PRIOR_MM, _NEAR_KM, _LEAST_PRIOR_MM = 30.0, 60.0, 1.0
+# A small event's is less, in proportion to its moment, or it could take the place of a large one on the same days.
+_NEAR_PRIOR_MM, _NEAR_KM, _LEAST_PRIOR_MM, _SMALL_MW = 30.0, 60.0, 1.0, 6.3
 
 
 class EventFits:
@@ -21,9 +22,11 @@ class EventFits:
         spans = spans.reshape(-1, 2).astype(int)
         within = (spans[:, 1] > self.days.start) & (spans[:, 0] < self.days.stop) & (spans[:, 1] > spans[:, 0])
         self._spans, self._places = spans[within], places_of(others)[:, within]
+        below = np.fmin(others.mw.to_numpy(float)[within] - _SMALL_MW, 0)
+        self._near_priors_mm = _NEAR_PRIOR_MM * 10 ** (1.5 * below)
 
     def at(self, row: int) -> StationFit:
-        priors_mm = _NEAR_PRIOR_MM / (1 + (self._network.distances_from_km(row, *self._places) / _NEAR_KM) ** 2)
+        priors_mm = self._near_priors_mm / (1 + (self._network.distances_from_km(row, *self._places) / _NEAR_KM) ** 2)
         ramps = [
             Ramp(start, end, prior_mm)
             for (start, end), prior_mm in zip(self._spans.tolist(), priors_mm.tolist(), strict=True)

@@ -20,7 +20,7 @@ from ssaid_core.slip.history import SlipHistory
 from ssaid_core.tables import FAULTS, SLIP
 
 # All that an inversion takes from an event. The vote changes none of it, so what was inverted before the vote stands.
-_DECIDING = ["start", "end", "kind", "latitude", "longitude", "bearing_stations"]
+_DECIDING = ["start", "end", "kind", "latitude", "longitude", "mw", "bearing_stations"]
 
 
 @dataclass(frozen=True, eq=False)

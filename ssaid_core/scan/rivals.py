@@ -50,6 +50,9 @@ class Peak(NamedTuple):
     def days(self) -> int:
         return self.end - self.start
 
+    def widened(self, days: int) -> "Peak":
+        return self._replace(start=self.start - days, end=self.end + days)
+
 
 class Interval(NamedTuple):
     """A posterior median, and the central 95% around it, in days."""
@@ -76,7 +79,7 @@ class Candidate:
 
 def knots_around(statistic: Statistic, peak: Peak) -> Integers:
     """Close together where the slip may start, end or be a step, and sparse where it may come back."""
-    ladder, duration = statistic.ladder, peak.end - peak.start
+    ladder, duration = statistic.ladder, peak.days
     spacing, reach = max(round(duration / _KNOTS_PER_DURATION), 1), max(duration, _LEAST_REACH_DAYS)
     fastest_day = statistic.fastest_day(peak.template, peak.start - 5, peak.end + 1, int(np.sign(peak.score)))
     beyond = reach + (reach + _RETURN_DAYS) * np.array([1, 2, 4, 6, 8]) // 8
@@ -109,7 +112,7 @@ class CloseLook:
         self._cell_rise = self._rises(statistic.ladder.starts[peak.cell], statistic.ladder.ends[peak.cell])
 
     def candidate(self) -> Candidate:
-        knots, duration = self._knots, self._peak.end - self._peak.start
+        knots, duration = self._knots, self._peak.days
         firsts, lasts = np.triu_indices(knots.size, 1)
         starts, ends = knots[firsts], knots[lasts]
         gains = self._gains(self._rises(starts, ends))

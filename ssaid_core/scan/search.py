@@ -56,7 +56,7 @@ def scan(network: CleanNetwork, templates: Templates, progress: Callable[[int, i
 def touching(templates: Templates, peak: Peak, others: Sequence[Peak] | Floats, leap_km: float = _TOUCHING_KM) -> Flags:
     """Which of the others are parts of the same slip: next to it in place, in time, and in duration."""
     _, where, _, starts, ends = np.array(others, int).reshape(-1, len(Peak._fields)).T
-    shorter, longer = np.sort([ends - starts, np.full(starts.size, peak.end - peak.start)], axis=0)
+    shorter, longer = np.sort([ends - starts, np.full(starts.size, peak.days)], axis=0)
     pause = np.maximum(np.maximum(starts - peak.end, peak.start - ends), 0) / (_TOUCHING_DAYS + shorter / 4)
     near = (pause <= 1) & ((longer < LONG_TERM_DAYS) | (longer <= _SAME_KIND_RATIO * shorter))
     lengths_km = _HALF_LENGTH * (templates.spread_km[peak.template] + templates.spread_km[where[near]])
@@ -76,7 +76,7 @@ class _Search:
         waiting, chosen = self._peaks(STRONG_SCORE, seeking=True), []
         waiting.sort(key=lambda peak: -self._priority(peak.score, peak.template))
         for run in self._runs:
-            lower = [peak for peak in waiting if 2 * (peak.end - peak.start) <= run.end - run.start]
+            lower = [peak for peak in waiting if 2 * peak.days <= run.days]
             if touching_in_time(run, lower, 0).any():
                 waiting = [peak for peak in waiting if peak in lower or not touching_in_time(run, [peak], 0)[0]]
         while waiting:
@@ -120,9 +120,10 @@ class _Search:
     def finished(self) -> Scan:
         near_scores = np.full((len(self._statistic.network.names), self._ladder.starts.size), np.nan, np.float16)
         peaks = self._apart(self._peaks(NOISE_SCORE, near_scores=near_scores))
-        weak = [
-            self._looked_at(peak) for peak in self._by_stretch([one for one in peaks if abs(one.score) > LEAST_SCORE])
-        ]
+        looked_at = map(self._looked_at, self._by_stretch([one for one in peaks if abs(one.score) > LEAST_SCORE]))
+        by_peak = {candidate.peak: candidate for candidate in looked_at}
+        # Its best dates may have moved a peak onto a stronger one.
+        weak = [by_peak[peak] for peak in self._apart(sorted(by_peak, key=lambda peak: -abs(peak.score)))]
         groups, gains = [*self._groups(), *([one] for one in weak if one.peak.score > 0)], self._gains()
         landward = self._as_if_modelled([one for one in weak if one.peak.score < 0])
         noise_scores = [-peak.score for peak in peaks if -LEAST_SCORE <= peak.score < 0]
@@ -162,12 +163,9 @@ class _Search:
         ladder, quiet = self._ladder, np.ones(self._ladder.starts.size, bool)
         for peak in (candidate.peak for candidate in self._modelled):
             if self._templates.apart_km(peak.template, templates).min() <= _TOUCHING_KM / 2:
-                duration, shared_days = (
-                    peak.end - peak.start,
-                    np.minimum(ladder.ends, peak.end) - np.maximum(ladder.starts, peak.start),
-                )
-                alike = np.abs(np.log2((ladder.ends - ladder.starts) / duration)) <= 2
-                quiet &= ~(alike & (shared_days > -duration / 2))
+                shared_days = np.minimum(ladder.ends, peak.end) - np.maximum(ladder.starts, peak.start)
+                alike = np.abs(np.log2((ladder.ends - ladder.starts) / peak.days)) <= 2
+                quiet &= ~(alike & (shared_days > -peak.days / 2))
         return quiet
 
     def _note_near_scores(self, templates: Integers, rows: Integers, scores: Floats, near_scores: Floats) -> None:
@@ -184,14 +182,8 @@ class _Search:
         table, kept = np.array(peaks).reshape(-1, len(Peak._fields)), []
         free = np.ones(len(peaks), bool)
         for peak in taken:
-            reach = (peak.end - peak.start) // 2
-            free &= ~touching(
-                self._templates,
-                peak._replace(start=peak.start - reach, end=peak.end + reach)
-                if peak.end - peak.start < LONG_TERM_DAYS / 2
-                else peak,
-                table,
-            )
+            lobe_days = peak.days // 2 if peak.days < LONG_TERM_DAYS / 2 else 0
+            free &= ~touching(self._templates, peak.widened(lobe_days), table)
         for index, peak in enumerate(peaks):
             if free[index]:
                 kept.append(peak)
@@ -223,8 +215,8 @@ class _Search:
         if group[0].cause != BAD_STATION and candidate.cause == BAD_STATION and not _is_far_weaker(candidate, group[0]):
             return False
         peak = candidate.peak
-        if (days := peak.end - peak.start) >= LONG_TERM_DAYS:  # its ends are poorly known
-            peak = peak._replace(start=peak.start - days // 8, end=peak.end + days // 8)
+        if peak.days >= LONG_TERM_DAYS:  # its ends are poorly known
+            peak = peak.widened(peak.days // 8)
         return bool(touching(self._templates, peak, [one.peak for one in group], leap_km).any())
 
     def _by_stretch(self, peaks: list[Peak]) -> list[Peak]:
@@ -242,10 +234,8 @@ class _Search:
     def _looked_at(self, peak: Peak, motions: Sequence[Motion] = ()) -> Candidate:
         """With its own `motions` put back, if it is in the model already."""
         own_days = np.array([day for motion in motions for day in (motion.start, motion.end)], int)
-        knots, rows = (
-            np.union1d(knots_around(self._statistic, peak), own_days),
-            self._templates.response(peak.template)[0],
-        )
+        knots = np.union1d(knots_around(self._statistic, peak), own_days)
+        rows = self._templates.response(peak.template)[0]
         equations = [self._statistic.fit(row, knots[0], knots[-1]).normal_equations(knots) for row in rows.tolist()]
         pulls, products = (np.stack(each, axis=1) for each in zip(*equations, strict=True))
         for start, end, _, sizes_mm in motions:
@@ -253,13 +243,12 @@ class _Search:
         return CloseLook(self._statistic, peak, knots, pulls, products).candidate()
 
     def _gains(self) -> Floats:
-        statistic, patches, rung = self._statistic, len(self._templates.patches), 0  # the shortest ramps
-        cells = self._ladder.cells_of(rung)
+        statistic, patches, cells = self._statistic, len(self._templates.patches), self._ladder.cells_of(0)
         gains = np.zeros((patches, statistic.network.dates.size), np.float32)
         middles = (self._ladder.starts[cells] + self._ladder.ends[cells]) // 2
         for stretch, norms in zip(self._templates.stretches, statistic.norms, strict=True):
             own = stretch.templates[stretch.templates < patches]
-            gains[np.ix_(own, middles)] = norms[: own.size, cells] / statistic.scatter[own, rung, None]
+            gains[np.ix_(own, middles)] = norms[: own.size, cells] / statistic.scatter[own, 0, None]
         return gains
 
 
@@ -272,7 +261,7 @@ def _is_remnant(weaker: Candidate, leader: Candidate) -> bool:
 
     A remnant is no part of the event, so it neither lengthens it nor links it to another.
     """
-    rate, leading_rate = (one.peak.score**2 / max(one.peak.end - one.peak.start, 5) for one in (weaker, leader))
+    rate, leading_rate = (one.peak.score**2 / max(one.peak.days, 5) for one in (weaker, leader))
     return weaker.peak.score < STRONG_SCORE or rate < _LEAST_RATE_SHARE * leading_rate
 
 
