@@ -22,8 +22,7 @@ from ssaid_core.settings.detection import shortest_series_days
 from ssaid_core.settings.run import RunSettings
 from ssaid_core.tables import WINDOWS
 
-WINDOW_DAYS = 730
-_LONGEST_SINGLE_WINDOW_DAYS = 800
+WINDOW_DAYS = 800  # at most, so that the paper's two years and a little more are one window
 _OVERLAP_DAYS = 146  # a seam is then 73 days from both windows' edges
 _FULL_WINDOW_DAYS = 500  # an update leaves a longer one as it is, so that its work does not grow with each week
 _BREAK_DAYS = 90  # a longer gap ends a window; a shorter one is filled
@@ -56,7 +55,7 @@ class Period(NamedTuple):
 
 def plan_windows(days: int, first_day: int = 0) -> list[slice]:
     """Overlapping spans that cover `days` days."""
-    if days <= _LONGEST_SINGLE_WINDOW_DAYS:
+    if days <= WINDOW_DAYS:
         return [slice(first_day, first_day + days)]
     count = ceil((days - _OVERLAP_DAYS) / (WINDOW_DAYS - _OVERLAP_DAYS))
     length = ceil((days + (count - 1) * _OVERLAP_DAYS) / count)

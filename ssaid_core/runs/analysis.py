@@ -63,13 +63,16 @@ def analyse_network(
     settings = network.settings
     standing = work.earlier.windows() if work.earlier else None
     votes = Votes(network, plan_station_windows(network.cleaned, settings, standing))
-    with voting_meanwhile(votes, work):
+    if show_early and not events_need_vote(settings) and is_long_vote(votes):
         survey = cached_survey(network, work)
-        if show_early and survey.near_scores is not None and not events_need_vote(settings) and is_long_vote(votes):
+        if survey.near_scores is not None:
             early = _numbered(events_from(network, survey, votes, work.counting("scoring")), numbered)
             show_early(_tables(early, None, Histories()))
             if settings.faults.targets != "none":
                 show_early(_tables(early, *_inverted(early, work, with_pairs=False)))
+    else:
+        with voting_meanwhile(votes, work):
+            survey = cached_survey(network, work)
     count_cached_votes(votes, work, survey.sightings)
     events = _numbered(events_from(network, survey, votes, work.counting("scoring")), numbered)
     faults, histories = _inverted(events, work, with_pairs=settings.faults.targets == "probable")

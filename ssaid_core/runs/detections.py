@@ -59,7 +59,7 @@ def count_cached_votes(votes: Votes, work: Work, sightings: pd.DataFrame | None 
 
 @contextmanager
 def voting_meanwhile(votes: Votes, work: Work) -> Iterator[None]:
-    """The scan keeps only one thread busy, so the other workers begin to put votes into the cache."""
+    """The scan keeps only one thread busy, so the other workers begin to put votes into the cache, which slows it."""
     time_is_up = threading.Event()
 
     def tasks() -> Iterator[Task]:
