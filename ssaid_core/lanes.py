@@ -199,14 +199,25 @@ def if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
 
 @intrinsic
 def is_positive(_: Any, lanes: Any, number: Any) -> Any:
-    """Whether one lane is above zero."""
+    """Whether one lane is above zero, in either half of `paired` lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         flags = builder.fcmp_ordered(">", arguments[0], arguments[0].type(None))
-        bits = builder.zext(builder.bitcast(flags, ir.IntType(WIDTH)), arguments[1].type)
-        return builder.trunc(builder.lshr(bits, arguments[1]), ir.IntType(1))
+        bits = builder.zext(builder.bitcast(flags, ir.IntType(lanes.width)), arguments[1].type)
+        either = builder.or_(bits, builder.lshr(bits, bits.type(WIDTH)))
+        return builder.trunc(builder.lshr(either, arguments[1]), ir.IntType(1))
 
     return types.boolean(lanes, types.intp), generate
+
+
+@intrinsic
+def paired(_: Any, first: Any, second: Any) -> Any:
+    """Two sets of lanes side by side. Sixteen singles fill the widest registers."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.shuffle_vector(*arguments, ir.VectorType(INDEX, 2 * WIDTH)(list(range(2 * WIDTH))))
+
+    return LanesType(first.dtype, 2 * WIDTH)(first, second), generate
 
 
 @intrinsic
@@ -223,7 +234,7 @@ def single(_: Any, lanes: Any) -> Any:
 def magnitude(_: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = arguments[0].type
-        name = f"llvm.fabs.v{WIDTH}f{lanes.dtype.bitwidth}"
+        name = f"llvm.fabs.v{lanes.width}f{lanes.dtype.bitwidth}"
         return builder.call(
             cgutils.get_or_insert_function(builder.module, ir.FunctionType(vector, [vector]), name), arguments
         )

@@ -83,7 +83,7 @@ def detect(
     series = _usable(values, M)
     grid = Grid(settings)
     noises = np.random.default_rng(seed).standard_normal((Q, series.size))
-    ensemble = Ensemble(reconstructions(series, M)[grid.components - 1], noises)
+    ensemble = Ensemble(reconstructions(series, M, grid.components - 1), noises)
     tallies: dict[str, PaperVote | ConsensusVote] = {}
     if vote != "consensus":
         tallies["paper"] = PaperVote(series, grid.components.size)

@@ -16,6 +16,7 @@ from ssaid_core.events import caveats
 from ssaid_core.events.catalogue import Catalogue
 from ssaid_core.events.context import with_magnitudes
 from ssaid_core.events.numbering import renumbered
+from ssaid_core.events.survey import Survey
 from ssaid_core.faults.targets import event_targets, pair_targets
 from ssaid_core.inputs import Inputs
 from ssaid_core.notices import Notice
@@ -65,11 +66,7 @@ def analyse_network(
     votes = Votes(network, plan_station_windows(network.cleaned, settings, standing))
     if show_early and not events_need_vote(settings) and is_long_vote(votes):
         survey = cached_survey(network, work)
-        if survey.near_scores is not None:
-            early = _numbered(events_from(network, survey, votes, work.counting("scoring")), numbered)
-            show_early(_tables(early, None, Histories()))
-            if settings.faults.targets != "none":
-                show_early(_tables(early, *_inverted(early, work, with_pairs=False)))
+        _show_before_vote(survey, votes, numbered, work, show_early)
     else:
         with voting_meanwhile(votes, work):
             survey = cached_survey(network, work)
@@ -99,6 +96,18 @@ def count_surrogate_events(network: Network, events: pd.DataFrame, work: Work) -
         counts.append(len(search(copy, work.workers)))
         count(number + 1, settings.surrogates)
     return counts
+
+
+def _show_before_vote(
+    survey: Survey, votes: Votes, numbered: pd.DataFrame, work: Work, show: Callable[[Analysis], None]
+) -> None:
+    if survey.near_scores is None:  # there was no scan
+        return
+    early = _numbered(events_from(votes.network, survey, votes, work.counting("scoring")), numbered)
+    show(_tables(early, None, Histories()))
+    if votes.network.settings.faults.targets != "none":
+        with voting_meanwhile(votes, work):
+            show(_tables(early, *_inverted(early, work, with_pairs=False)))
 
 
 def _numbered(events: Events, numbered: pd.DataFrame) -> Events:

@@ -59,7 +59,7 @@ def count_cached_votes(votes: Votes, work: Work, sightings: pd.DataFrame | None 
 
 @contextmanager
 def voting_meanwhile(votes: Votes, work: Work) -> Iterator[None]:
-    """The scan keeps only one thread busy, so the other workers begin to put votes into the cache, which slows it."""
+    """The scan and the inversions leave cores idle, so those put votes into the cache, at a small cost to them."""
     time_is_up = threading.Event()
 
     def tasks() -> Iterator[Task]:

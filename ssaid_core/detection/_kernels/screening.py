@@ -1,7 +1,7 @@
 """Rule out intervals cheaply, in float32.
 
 The intervals of a chain share one end. Eight at a time, one in each lane, they are screened in a
-single sweep away from it. Every shortcut errs only toward "it may fire".
+single sweep away from it, two days at a time. Every shortcut errs only toward "it may fire".
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from ssaid_core import lanes
 from ssaid_core.arrays import Floats, Singles
 from ssaid_core.detection._kernels.compiling import step
 from ssaid_core.detection._kernels.contrast import DAY_0, kink_terms, line_terms
-from ssaid_core.lanes import WIDTH, Lanes, item, magnitude, single
+from ssaid_core.lanes import WIDTH, Lanes, filled, item, magnitude, paired, single
 
 _ROUNDING = 2.0**-21  # eight float32 roundings
 EDGE_DAYS = 24  # near its ends, an interval's V is too small for days to be left out
@@ -44,10 +44,10 @@ def first_suspect(sums: Floats, local: Singles, peak: float, level: float, chain
         at_ends, past_ends = lanes.gather(sums, ends, spacing), lanes.gather(sums, ends + direction, spacing)
         lengths = lanes.lane_numbers(sums) * stride + (span + 1)
         a, b, scale = line_terms(base, growth, at_ends, past_ends, lengths)
-        a, b, n = single(a), single(b), single(lengths)
-        lines = a, b, n, single(scale * (level * level))
+        a, b, n = _twice(a), _twice(b), _twice(lengths)
+        lines = a, b, n, _twice(scale * (level * level))
         slack = (magnitude(a) + magnitude(b) * n) * (n * n * _ROUNDING)
-        worst, offset = lanes.filled(local, 0.0), 1
+        worst, offset = _twice(filled(sums, 0.0)), 1
         if span > 2 * EDGE_DAYS + 2 * SAMPLE_DAYS:
             # Sample the middle. The second difference of h is the line's residual, which bounds how far
             # h leaves its chord between samples; sqrt(V) sags less than 1 below its own chord.
@@ -64,6 +64,11 @@ def first_suspect(sums: Floats, local: Singles, peak: float, level: float, chain
                 return place
             place, offset, span = place + 1, span, span + stride
     return size
+
+
+@step
+def _twice(values: Lanes) -> Lanes:
+    return paired(single(values), single(values))
 
 
 @step
@@ -98,12 +103,15 @@ def _sweep(
 ) -> Lanes:  # fmt: skip
     """Raise `worst` to the largest (|h| + slack)^2 - level^2 V in range(offset, stop, spacing)."""
     a, b, n, scale = lines
-    offsets = lanes.filled(local, offset)
-    while offset < stop:
-        h, limit = kink_terms(item(local, origin + direction * offset), offsets, a, b, n, scale)
+    count = max(stop - offset + spacing - 1, 0) // spacing
+    later = offset + count // 2 * spacing  # the lanes' second half takes the later days; both take a middle one
+    offsets = paired(filled(local, offset), filled(local, later))
+    while later < stop:
+        first, second = item(local, origin + direction * offset), item(local, origin + direction * later)
+        h, limit = kink_terms(paired(filled(local, first), filled(local, second)), offsets, a, b, n, scale)
         most = magnitude(h) + slack
         excess = most * most - limit
         worst = lanes.if_less(excess, worst, worst, excess)
         offsets = offsets + spacing
-        offset += spacing
+        offset, later = offset + spacing, later + spacing
     return worst
