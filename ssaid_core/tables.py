@@ -40,6 +40,11 @@ class RunTable:
             table[column] = first_date + pd.to_timedelta(table[column].astype(float), unit="D")
         return self.conformed(table)
 
+    def day_rows(self, table: pd.DataFrame, first_date: np.datetime64) -> list[dict[str, Any]]:
+        """The inverse of `from_day_rows`, for whichever of the columns `table` has."""
+        days = {name: (table[name] - first_date).dt.days for name in self.date_columns if name in table}
+        return list(table.assign(**days).to_dict("records"))
+
     def conformed(self, table: pd.DataFrame) -> pd.DataFrame:
         """With these columns and types alone. This is several times faster than DataFrame.astype."""
         columns = {}

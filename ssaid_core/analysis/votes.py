@@ -5,6 +5,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ssaid_core import robust
@@ -12,10 +13,14 @@ from ssaid_core.analysis.network import Network
 from ssaid_core.analysis.workers import Failure, Workers
 from ssaid_core.detection.result import Detection
 from ssaid_core.detection.ssaid import decision_of, detect
-from ssaid_core.pairing.stations import Row, WindowFindings, joined, window_findings
+from ssaid_core.pairing.stations import BY_VOTE, Row, WindowFindings, joined, window_findings
 from ssaid_core.preparation.windows import StationWindow, plan_station_windows, station_window
 from ssaid_core.settings.run import RunSettings
-from ssaid_core.tables import CHANGE_POINTS
+from ssaid_core.tables import CANDIDATES, CHANGE_POINTS
+
+_DECISION = ["vote", "in_snl_share", "support", "decision"]
+_INTERVALS = ["start_earliest", "start_latest", "end_earliest", "end_latest"]
+_PAIR = ["station", "window", "start", "end", "origin", "support", *_INTERVALS]  # what the vote says of one
 
 
 def vote_seed(settings: RunSettings, station: str, window: int) -> int:
@@ -28,7 +33,7 @@ class Votes:
     def __init__(self, network: Network, plan: pd.DataFrame) -> None:
         """`plan` is from `plan_station_windows`. A window is known by its label there."""
         self.network, self.plan = network, plan
-        self.wanted = plan[plan.skipped == ""]
+        self.wanted = plan[(plan.skipped == "") & (plan.detection == "")]
         self._findings: dict[tuple[int, int], WindowFindings] = {}
         self._outcomes: dict[Hashable, dict[str, Any]] = {}
 
@@ -52,6 +57,21 @@ class Votes:
         else:
             self._findings[series.row, series.window] = window_findings(series, outcome, settings)
             self._outcomes[label] = decision_of(outcome, settings.detection.vote) | {"detection": key}
+
+    def take_over(self, windows: pd.DataFrame, change_points: pd.DataFrame, pairs: pd.DataFrame) -> None:
+        """From an earlier run's tables, what was found in the windows for which the plan names its vote."""
+        cleaned, standing = self.network.cleaned, self.plan[self.plan.detection != ""]
+        decisions = windows.drop_duplicates("detection").set_index("detection")[_DECISION].to_dict("index")
+        for one in standing.itertuples():
+            row, days = cleaned.rows[one.station], cleaned.days_between(one.start, one.end)
+            observed = days.start + np.flatnonzero(np.isfinite(cleaned.trenchward_mm(row, days)))
+            self._findings[row, one.window] = WindowFindings(slice(observed[0], observed[-1] + 1), [], [])
+            self._outcomes[one.Index] = decisions[one.detection]
+        taken = standing[["station", "window"]]
+        for point in CHANGE_POINTS.day_rows(change_points.merge(taken), cleaned.dates[0]):
+            self._findings[cleaned.rows[point["station"]], point["window"]].change_points.append(point)
+        for pair in CANDIDATES.day_rows(pairs.loc[pairs.origin.isin(BY_VOTE), _PAIR].merge(taken), cleaned.dates[0]):
+            self._findings[cleaned.rows[pair["station"]], pair["window"]].pairs.append(pair)
 
     def windows(self) -> pd.DataFrame:
         """The plan, with each window's decision, or why there is none."""

@@ -10,7 +10,7 @@ from ssaid_core.arrays import Floats
 from ssaid_core.confidence.judge import judge_pairs
 from ssaid_core.earth.geography import sites_of
 from ssaid_core.events.survey import Survey
-from ssaid_core.pairing.stations import Row
+from ssaid_core.pairing.stations import BY_VOTE, Row
 from ssaid_core.preparation.clean_network import CleanNetwork
 from ssaid_core.scan.search import LEAST_SCORE
 from ssaid_core.scan.statistic import Ladder
@@ -20,7 +20,6 @@ from ssaid_core.settings.scoring import ScoreSettings
 from ssaid_core.tables import CANDIDATES, DISTURBANCES, EVENTS, LONG_TERM, NAME_SEPARATOR, SHORT_TERM
 
 _SLACK = pd.Timedelta(days=TOLERANCE_DAYS)
-_BY_VOTE = ("slopes", "sic")
 _ONE_SITE = "It is seen at one site only, where too few others were near enough to confirm it: check it by eye."
 _NO_SITE = "It is clear at no single station, and only the network's stack shows it: check it by eye."
 
@@ -137,7 +136,7 @@ def _measured(
 
 def _without_repeats(pairs: pd.DataFrame) -> pd.DataFrame:
     """Without the scan's pairs at the stations where the vote shows the same candidate."""
-    by_vote = pairs.origin.isin(_BY_VOTE)
+    by_vote = pairs.origin.isin(BY_VOTE)
     shown = by_vote & ScoreSettings().confirms(pairs.score, pairs.station_score)
     repeated = shown.groupby([pairs.station, pairs.scan_event.fillna(0)]).transform("any")
     pairs = pairs[by_vote | ~repeated.astype(bool)]
@@ -148,7 +147,7 @@ def _with_evidence(found: pd.DataFrame, pairs: pd.DataFrame, network: CleanNetwo
     """Each candidate with what its confirmed pairs say. A disturbance keeps the count of the stations that see it."""
     own = pairs[pairs.confirmed]
     sites = sites_of(network.latitudes, network.longitudes)[own.station.map(network.rows).to_numpy(int)]
-    by_event = own.assign(site=sites, by_vote=own.origin.isin(_BY_VOTE)).groupby("scan_event")
+    by_event = own.assign(site=sites, by_vote=own.origin.isin(BY_VOTE)).groupby("scan_event")
     counts = {"stations": by_event.station.nunique(), "sites": by_event.site.nunique()}
     found = found.assign(
         **{name: found.event.map(count).fillna(found[name] * (found.reason != "")) for name, count in counts.items()},

@@ -15,6 +15,7 @@ from ssaid_core.settings.run import RunSettings
 
 Row = dict[str, Any]  # of a table, with days on the network's timeline in place of dates
 
+BY_VOTE = ("slopes", "sic")  # the origins of its pairs
 _SEAM_SLACK_DAYS = 10  # two windows may date one finding differently, each on the other's side of the seam
 
 

@@ -84,7 +84,7 @@ def plan_station_windows(
             "window": window,
             "start": network.dates[days.start],
             "end": network.dates[days.stop - 1],
-            "skipped": reason_to_skip(network, row, days, shortest_days),
+            "skipped": "" if detection else reason_to_skip(network, row, days, shortest_days),
             "detection": detection,
         }
         for row, name in enumerate(network.names)

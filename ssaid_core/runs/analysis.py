@@ -62,8 +62,7 @@ def analyse_network(
     Events need no vote, so before a long one they are shown, and then shown again with their faults and histories.
     """
     settings = network.settings
-    standing = work.earlier.windows() if work.earlier else None
-    votes = Votes(network, plan_station_windows(network.cleaned, settings, standing))
+    votes = work.earlier.votes() if work.earlier else Votes(network, plan_station_windows(network.cleaned, settings))
     if show_early and not events_need_vote(settings) and is_long_vote(votes):
         survey = cached_survey(network, work)
         _show_before_vote(survey, votes, numbered, work, show_early)

@@ -57,7 +57,7 @@ class Cache:
 
         def missing() -> Iterator[tuple[Task, Callable]]:
             for task in tasks:
-                if key := next((key for key in (task.key, task.stand_in) if self._holds(kind, key)), ""):
+                if key := next((key for key in (task.key, task.stand_in) if self.holds(kind, key)), ""):
                     stored.append((task, key))  # it is read in its turn, so that few are in memory at once
                 else:
                     yield task, task.work
@@ -79,12 +79,12 @@ class Cache:
 
     def fill(self, kind: str, tasks: Iterable[Task], run: Runner, entry_of: Callable[[Any], Entry]) -> None:
         """Do the tasks that are not stored, for `results` to find later."""
-        for key, outcome in run((task.key, task.work) for task in tasks if not self._holds(kind, task.key)):
+        for key, outcome in run((task.key, task.work) for task in tasks if not self.holds(kind, task.key)):
             self._keep(kind, key, outcome, entry_of)
 
     def read(self, kind: str, key: str) -> Entry | None:
         """None if it is absent or damaged: either way its work is done again."""
-        if not self._holds(kind, key):
+        if not self.holds(kind, key):
             return None
         try:
             return _read_entry(self._path(kind, key))
@@ -98,7 +98,7 @@ class Cache:
             names = storage.find(self.folder, CACHED_FILE)
             storage.remove(self.folder, [name for name in names if Path(name).stem not in wanted])
 
-    def _holds(self, kind: str, key: str) -> bool:
+    def holds(self, kind: str, key: str) -> bool:
         # A key may come from anyone's table.
         return self.folder is not None and key.isalnum() and self._path(kind, key).is_file()
 

@@ -35,7 +35,7 @@ def is_long_vote(votes: Votes) -> bool:
 
 
 def count_cached_votes(votes: Votes, work: Work, sightings: pd.DataFrame | None = None) -> None:
-    """Adds each window's vote to `votes`. In an update, their plan may name one that still stands."""
+    """Adds each window's vote to `votes`."""
     settings, workers = votes.network.settings, work.workers
     wanted = votes.wanted if sightings is None else _events_first(votes.wanted, sightings)
     watcher = _Watcher(votes.network.cleaned, work.report, len(wanted))
@@ -46,7 +46,7 @@ def count_cached_votes(votes: Votes, work: Work, sightings: pd.DataFrame | None 
             live = partial(watcher.show, series) if workers.local and not settings.detection.quick else None
             threads = max(workers.capacity() // len(wanted), 1) if workers.local else 1
             key = _key(series, window.station, settings)
-            yield Task((window.Index, series), key, votes.count(series, threads, live), window.detection)
+            yield Task((window.Index, series), key, votes.count(series, threads, live))
 
     for (label, series), key, outcome in work.cache.results("detections", tasks(), workers.results, _entry):
         if isinstance(outcome, Failure):
@@ -63,7 +63,7 @@ def voting_meanwhile(votes: Votes, work: Work) -> Iterator[None]:
     time_is_up = threading.Event()
 
     def tasks() -> Iterator[Task]:
-        for window in votes.wanted[votes.wanted.detection == ""].itertuples():
+        for window in votes.wanted.itertuples():
             if time_is_up.is_set():
                 return
             series = votes.series(window.Index)
@@ -91,7 +91,7 @@ def _events_first(windows: pd.DataFrame, sightings: pd.DataFrame) -> pd.DataFram
 
 def _in_turn(wanted: pd.DataFrame, folder: Path | None) -> Iterator[Any]:
     """In order, except that the station which someone is looking at goes first."""
-    waiting, favoured = list(wanted[["station", "detection"]].itertuples())[::-1], ""
+    waiting, favoured = list(wanted[["station"]].itertuples())[::-1], ""
     while waiting:
         if folder and (in_view := station_in_view(folder)) != favoured:
             favoured = in_view

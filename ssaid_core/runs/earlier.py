@@ -9,18 +9,21 @@ import pandas as pd
 
 from ssaid_core import robust
 from ssaid_core.analysis.network import Network
+from ssaid_core.analysis.votes import Votes
 from ssaid_core.code_identity import CODE
 from ssaid_core.errors import InputError
 from ssaid_core.events.matching import SAME_EVENT_KM
 from ssaid_core.faults.targets import Target, displacements_of, event_targets
-from ssaid_core.preparation.windows import extended_windows
+from ssaid_core.preparation.windows import extended_windows, plan_station_windows
+from ssaid_core.runs.cache import Cache
 from ssaid_core.runs.folder import Run
 from ssaid_core.settings.detection import TOLERANCE_DAYS, shortest_series_days
-from ssaid_core.tables import NAME_SEPARATOR, SLIP
+from ssaid_core.tables import CANDIDATES, CHANGE_POINTS, NAME_SEPARATOR, SLIP
 
 # Independent errors of half the noise add an eighth to it, so neither share can hide a change that matters.
 _MOST_CHANGE = 0.5  # of a series' daily noise, on any day, beyond a straight line
 _MOST_DISPLACEMENT_CHANGE = 0.5  # of their standard errors: in the mean, and along the fault's own pattern
+_MOST_SIZE_CHANGE = 0.035  # is allowed even for a strong event, since it is 0.01 in Mw
 _MOST_OTHER_DAYS = 0.01  # of those observed, as outliers come and go
 _AROUND_DAYS = 60  # of an event: its history, and the days that most fix its displacements, lie within these
 _TELLING_STATIONS = 40  # those that a fault moves most are compared, as they decide it
@@ -30,13 +33,20 @@ _MOST_CHANGED_STATIONS = 0.1  # of those near it; in a large network some statio
 class Earlier:
     def __init__(self, run: Run, network: Network, same_geometry: bool) -> None:
         """`network` is the new one. Nothing stands if the code has changed, and no inversion if the geometry has."""
-        self.run, self._network, self._settings = run, network.cleaned, network.settings
+        self.run, self._new = run, network
+        self._network, self._settings = network.cleaned, network.settings
         self._same_code, self._same_geometry = run.manifest.code == CODE, same_geometry
         self._settled: dict[Target, bool] = {}
 
+    def votes(self) -> Votes:
+        """Those that still stand, in a plan for the rest."""
+        votes = Votes(self._new, plan_station_windows(self._network, self._settings, self.windows()))
+        votes.take_over(self.run.windows, self.run.table(CHANGE_POINTS), self.run.table(CANDIDATES))
+        return votes
+
     def windows(self) -> dict[str, list[tuple[slice, str]]]:
         """By station: its windows, each with the vote that still stands there, if any."""
-        network, settings, planned = self._network, self.run.settings, {}
+        network, settings, stored, planned = self._network, self.run.settings, Cache(self.run.folder), {}
         if settings.as_paper or self.run.manifest.format == 1:
             return {}
         for name, own in self.run.windows.groupby("station"):
@@ -54,8 +64,9 @@ class Earlier:
                 continue  # older days have come or gone, so its windows are planned afresh
             tail = extended_windows(network, row, shortest_series_days(settings.detection.M), spans[-1])
             votes = {
-                (days.start, days.stop): one.detection if self._same_code and self._stands(name, days) else ""
-                for days, one in zip(spans, own.itertuples(), strict=True)
+                (days.start, days.stop): key
+                for days, key in zip(spans, own.detection, strict=True)
+                if self._same_code and stored.holds("detections", key) and self._stands(name, days)
             }
             planned[name] = [(days, votes.get((days.start, days.stop), "")) for days in (*spans[:-1], *tail)]
         return planned
@@ -112,8 +123,11 @@ class Earlier:
         both = np.isfinite(changes)
         if both.sum() < (1 - _MOST_CHANGED_STATIONS) * np.isfinite(observed_mm).sum():
             return False
-        along_pattern = abs(changes[both] @ pattern[both]) / np.linalg.norm(pattern[both])
-        return bool(max(np.sqrt(np.mean(changes[both] ** 2)), along_pattern) <= _MOST_DISPLACEMENT_CHANGE)
+        size = np.linalg.norm(pattern[both])
+        along_pattern = abs(changes[both] @ pattern[both]) / size
+        if along_pattern > max(_MOST_DISPLACEMENT_CHANGE, _MOST_SIZE_CHANGE * size):
+            return False
+        return bool(np.sqrt(np.mean(changes[both] ** 2)) <= _MOST_DISPLACEMENT_CHANGE)
 
     def _stands(self, name: str, days: slice) -> bool:
         old, new = self.run.network, self._network
@@ -122,11 +136,12 @@ class Earlier:
         if name in old.rows:
             on_old = np.arange(now_mm.size) + days.start + shift
             within = (on_old >= 0) & (on_old < old.dates.size)
-            then_mm[within] = old.trenchward_mm(old.rows[name])[on_old[within]]
+            then_mm[within] = old.trenchward_mm(old.rows[name], slice(max(on_old[0], 0), max(on_old[-1] + 1, 0)))
         then, now = (np.flatnonzero(np.isfinite(values)) for values in (then_mm, now_mm))
+        other_days = np.count_nonzero(np.isfinite(then_mm) != np.isfinite(now_mm))
         if min(then.size, now.size) < 3:
             return then.size == now.size
-        if (then[0], then[-1]) != (now[0], now[-1]) or np.setxor1d(then, now).size > _MOST_OTHER_DAYS * now.size + 1:
+        if (then[0], then[-1]) != (now[0], now[-1]) or other_days > _MOST_OTHER_DAYS * now.size + 1:
             return False
         level, slope = robust.line_through(now_mm - then_mm)
         change_mm = np.nanmax(np.abs(now_mm - then_mm - level - slope * np.arange(now_mm.size)))

@@ -141,4 +141,4 @@ def drop_unused_results(folder: Path, cache: Cache) -> None:
     """Those of other settings, data or code. The inversions that a reviewer asked for stay."""
     with suppress(StorageError):  # a damaged review may name any of them
         asked = [table.read_if_present(folder / "review") for table in (tables.REVIEW_FAULTS, tables.REVIEW_SLIP)]
-        cache.drop_unused(pd.concat(asked).key)
+        cache.drop_unused([*pd.concat(asked).key, *tables.WINDOWS.read(folder).detection])

@@ -190,8 +190,9 @@ class CloseLook:
         ladder, spare, scored = statistic.ladder, (end - start) // 5, []
         alike = ladder.nearest(start + np.array([-spare, spare]), end + np.array([spare, -spare]))
         for cell in {self._peak.cell, *alike.tolist()}:
-            series = np.array(self._series(self._rises(ladder.starts[cell], ladder.ends[cell])))
-            raw = self._score(*series * statistic.watching(self._rows, cell), statistic.common_precision(cell))[0]
+            pulls, precisions = self._series(self._rises(ladder.starts[cell], ladder.ends[cell]))
+            watching = statistic.watching(self._rows, cell)
+            raw = self._score(pulls * watching, precisions * watching, statistic.common_precision(cell))[0]
             rung = ladder.rung[cell]
             scored.append(((raw - sign * statistic.centre[template, rung]) / statistic.scatter[template, rung], cell))
         height, cell = max(scored)
