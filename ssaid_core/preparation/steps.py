@@ -113,7 +113,7 @@ class StepSearch:
         self._changed: set[int] = set()
 
     def fit(self, row: int, first: int = 0, stop: int | None = None) -> StationFit:
-        terms = Terms(self._seasons[row], self.offsets[row], self.ramps[row])
+        terms = Terms(self._seasons[row], self.offsets[row], self._measurable_ramps(row))
         return StationFit(self.network.positions_mm[row, first:stop].astype(float), terms, self.noise, row, first)
 
     def search(self, rows: Iterable[int]) -> None:
@@ -169,6 +169,18 @@ class StepSearch:
                 [_scaled(one, scales[one.day], steps_mm[one]) if one.cause == "earthquake" else one for one in own]
                 for own in first
             ]
+
+    def _measurable_ramps(self, row: int) -> list[Ramp]:
+        """Without those that share a gap with a large step, since they would take a part of it."""
+        large = [offset.day for offset in self.offsets[row] if offset.step_prior_mm > _MOST_SLIP_MM]
+        if not (large and self.ramps[row]):
+            return self.ramps[row]
+        days = self._observed_days(row)
+        gaps = set(np.searchsorted(days, large).tolist())
+        spans = np.searchsorted(days, [(ramp.start + 1, ramp.end) for ramp in self.ramps[row]]).tolist()
+        return [
+            ramp for ramp, (one, other) in zip(self.ramps[row], spans, strict=True) if one != other or one not in gaps
+        ]
 
     def _observed_days(self, row: int) -> Integers:
         return np.flatnonzero(np.isfinite(self.network.positions_mm[row, :, :2]).any(axis=1))

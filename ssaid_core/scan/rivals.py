@@ -33,7 +33,7 @@ _ENOUGH_WITNESSES, _WITNESS_KM, _SURE_KM = 4, 100.0, 10.0
 _MANY_SITES = 12  # among this many, four may go astray together
 _LEAST_SUPPORT = 2.0  # the score that such witnesses must give by themselves
 _BEARING_SHARE = 0.85  # of a peak's precision, which the stations that see it best hold
-_NOTABLE_STEP_MM = 2.0  # an earthquake whose prior is smaller explains no peak
+_NOTABLE_STEP_MM = 1.0  # an earthquake whose prior is smaller explains no peak
 _AT_ONCE_DAYS, _AFTERSHOCK_DAYS = 3, 30
 _STEP_LEAD = 6.0  # in gain: a likelihood ratio of 20, by which a step must beat slow slip
 _BENEFIT_OF_DOUBT = 2.0  # in gain, for the afterslip of a known earthquake, since slip has more free dates
@@ -173,7 +173,8 @@ class CloseLook:
             absorbed = np.linalg.solve(shared, weighted).T
             pull += response @ pulls - absorbed @ pulls.sum(axis=0)
             product += squared - absorbed @ weighted
-        return pull / self._scatter, product
+        # A scatter under 1 comes of too much slow noise in the model. Shapes differ by days, where it is about right.
+        return pull / max(self._scatter, 1), product
 
     def _rises(self, starts: Integers | int, ends: Integers | int) -> Floats:
         return np.diff(ramp_shape(self._knots, np.asarray(starts)[..., None], np.asarray(ends)[..., None]))

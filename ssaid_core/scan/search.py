@@ -22,6 +22,7 @@ LEAST_SCORE = 3.5  # weaker peaks are not looked at
 STRONG_SCORE = 4.5  # a peak this high joins the model; weaker ones would chain events together for months
 LONG_TERM_DAYS = 90  # slip that lasts longer is called long-term, and short events can happen during it
 _MOST_ROUNDS = 12
+_FINE_DAYS = 20  # a peak this short is looked at on nearly every day that it may span
 _SIDE_LOBE_KM, _SIDE_LOBE_DAYS = 300.0, 40  # a peak this near a stronger one waits until that is in the model
 # Slip is one event through a pause of this many days in one place, or a leap of this far without a pause.
 _TOUCHING_DAYS, _TOUCHING_KM = 14, 130.0
@@ -89,7 +90,7 @@ class _Search:
             waiting = [one for one, waiting_on in zip(rest, waits, strict=True) if not waiting_on]
         known_runs, added = {run.cell for run in self._runs}, False
         for peak in self._by_stretch(chosen):
-            candidate = self._grown(peak)
+            candidate = self._followed(peak)
             if candidate.peak.score < LEAST_SCORE:  # it was an echo of one that has just joined the model
                 continue
             if candidate.cause == SEVERAL and peak.cell not in known_runs:
@@ -114,13 +115,13 @@ class _Search:
         before, self._modelled = {one.peak: one for one in self._modelled}, []
         for peak in self._by_stretch(list(before)):
             put_back = [motion._replace(sizes_mm=-motion.sizes_mm) for motion in before[peak].motions]
-            self._modelled.append(self._grown(peak, before[peak].motions))
+            self._modelled.append(self._followed(peak, before[peak].motions))
             self._statistic.take_out([*put_back, *self._modelled[-1].motions])
 
     def finished(self) -> Scan:
         near_scores = np.full((len(self._statistic.network.names), self._ladder.starts.size), np.nan, np.float16)
         peaks = self._apart(self._peaks(NOISE_SCORE, near_scores=near_scores))
-        looked_at = map(self._looked_at, self._by_stretch([one for one in peaks if abs(one.score) > LEAST_SCORE]))
+        looked_at = map(self._followed, self._by_stretch([one for one in peaks if abs(one.score) > LEAST_SCORE]))
         by_peak = {candidate.peak: candidate for candidate in looked_at}
         # Its best dates may have moved a peak onto a stronger one.
         weak = [by_peak[peak] for peak in self._apart(sorted(by_peak, key=lambda peak: -abs(peak.score)))]
@@ -223,12 +224,18 @@ class _Search:
         """So that a large network's stations need not be fitted again for each peak."""
         return sorted(peaks, key=lambda peak: self._templates.stretch_of[peak.template])
 
-    def _grown(self, peak: Peak, motions: Sequence[Motion] = ()) -> Candidate:
-        """A long event raises its own duration's scatter, so it may first show as a short peak, whose dates grow."""
+    def _followed(self, peak: Peak, motions: Sequence[Motion] = ()) -> Candidate:
+        """Looked at again while its best dates differ much from those that were looked at.
+
+        A long event raises its own duration's scatter, so it may first show as a short peak, whose dates grow. And
+        dates that shrink were tried too coarsely to tell a step.
+        """
         candidate = self._looked_at(peak, motions)
-        while candidate.cause == SLIP and candidate.peak.days > max(2 * peak.days, 20):
+        while candidate.cause == SLIP and candidate.peak.days > max(2 * peak.days, _FINE_DAYS):
             peak = candidate.peak
             candidate = self._looked_at(peak, motions)
+        if candidate.cause == SLIP and peak.days > max(2 * candidate.peak.days, _FINE_DAYS):
+            return self._looked_at(candidate.peak, motions)
         return candidate
 
     def _looked_at(self, peak: Peak, motions: Sequence[Motion] = ()) -> Candidate:

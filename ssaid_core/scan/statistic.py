@@ -168,14 +168,20 @@ class Statistic:
             below = np.minimum(deviations, 0)
             limit = _CLIP**2 * 2 * (below**2).sum() / seen.sum()
             clipped = np.minimum(2 * below**2 if seeking else deviations**2, limit * (1 + seeking)).sum(axis=1)
-            trust = _trust(_INDEPENDENT_TEMPLATES * independent.mean()) if rung else 1
+            samples, variance = _INDEPENDENT_TEMPLATES * independent.mean(), clipped.sum() / seen.sum()
+            if rung:
+                trust = _trust(samples)
+            else:  # each event in the model takes some noise with it, so a short record can seem quieter than it is
+                trust = _trust(samples / _ALIKE_DURATIONS) if variance < 1 else np.ones(())
             # The events in the model take slow noise with them, but not from the days that are far from them all.
             least = variances[rung] if duration >= _SLOW_DAYS else 1e-4
-            variances[rung] = max(variances[rung] + trust * (clipped.sum() / seen.sum() - variances[rung]), least)
+            variances[rung] = max(variances[rung] + trust * (variance - variances[rung]), least)
             own_squares += independent * clipped / np.maximum(seen, 1) / variances[rung]
             own_samples += independent
-        # The durations see the same noise, so together they count as little more than one.
-        each = 1 + _trust(own_samples / _ALIKE_DURATIONS) * (own_squares / np.maximum(own_samples, 1e-9) - 1)
+        # The durations see the same noise, so together they count as little more than one. In a record of two years,
+        # a template's own scatter would be mostly that of any event on it, so it counts only in longer ones.
+        own_trust = _trust(np.maximum(own_samples / _ALIKE_DURATIONS - _PRIOR_SAMPLES, 0))
+        each = 1 + own_trust * (own_squares / np.maximum(own_samples, 1e-9) - 1)
         self.centre[stretch.templates], self.scatter[stretch.templates] = centres, np.sqrt(np.outer(each, variances))
 
     def weights(self, rows: Integers, cell: int) -> Floats:

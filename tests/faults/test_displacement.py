@@ -37,7 +37,7 @@ def test_other_events_and_the_velocity_do_not_bias_a_displacement():
     dates = inputs.stations[0].dates
     place = {"latitude": inputs.stations[0].latitude, "longitude": inputs.stations[0].longitude}
     others = pd.DataFrame({"start": dates[starts], "end": dates[np.add(starts, 12)]} | place)
-    others = others.assign(centroid_latitude=np.nan, centroid_longitude=np.nan)
+    others = others.assign(centroid_latitude=np.nan, centroid_longitude=np.nan, mw=6.4)
     added_mm = 8 * sum(map(ramp, [START, *starts])) - 0.3 * DAYS
     assert measure(inputs, added_mm, others=others).observed_mm[:, 0].mean() == pytest.approx(8, abs=0.15)
 
