@@ -187,7 +187,7 @@ def some_day_of(year, random):
 
 def across_earthquakes(random):
     across, clear = [], []
-    for run in range(4):
+    for run in range(20):
         days = random.integers(10, 31, 6).tolist()
         starts = [
             np.datetime64(date) - round(own * random.uniform(0.3, 0.7))
@@ -196,8 +196,8 @@ def across_earthquakes(random):
         starts += [some_day_of(year, random) for year in ((2008, 2012, 2014), (2009, 2011, 2017))[run % 2]]
         rows = planted_in("taiwan", [(6.4, *one) for one in zip(days, starts, strict=True)], random)
         across, clear = across + rows[:3], clear + rows[3:]
-    summary("Taiwan, Mw 6.4 across earthquakes", across[:10])
-    summary("Taiwan, Mw 6.4 clear of them", clear[:10])
+    summary("Taiwan, Mw 6.4 across earthquakes", across)
+    summary("Taiwan, Mw 6.4 clear of them", clear)
 
 
 def durations(random):

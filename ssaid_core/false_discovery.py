@@ -35,20 +35,26 @@ class ErrorRates:
     least_score: float
 
     def chance_false(self, scores: ArrayLike) -> Floats:
-        """The probability that a candidate with each score is noise."""
-        return np.interp(np.asarray(scores, float), *self._chances)
+        """The probability that a candidate with each score is noise.
+
+        Above all the candidates, it is that of one more, which would itself be evidence that slip can score so high.
+        """
+        scores, (grid, of_candidate, of_one_more) = np.asarray(scores, float), self._chances
+        is_higher = scores > self.scores.max(initial=0)
+        return np.where(is_higher, np.interp(scores, grid, of_one_more), np.interp(scores, grid, of_candidate))
 
     @cached_property
-    def _chances(self) -> tuple[Floats, Floats]:
+    def _chances(self) -> tuple[Floats, Floats, Floats]:
         """On a grid of scores, as a mean over the populations by their posterior odds."""
         densities = self._noise_density(self.scores) + _COUNTS * self._slip_densities(self.scores)
         # The last term is Jeffreys's prior on the count, for a grid that is even in its logarithm.
         log_odds = np.log(densities + 1e-300).sum(axis=-1, keepdims=True) - _COUNTS + np.log(_COUNTS) / 2
         odds = np.exp(log_odds - log_odds.max())
         grid = np.geomspace(self.least_score, 100, 200)
-        noise = self._noise_density(grid)
-        chances = (odds * noise / (noise + _COUNTS * self._slip_densities(grid) + 1e-300)).sum(axis=(0, 1)) / odds.sum()
-        return grid, np.minimum.accumulate(chances)
+        odds, noise = odds / odds.sum(), self._noise_density(grid)
+        both = noise + _COUNTS * self._slip_densities(grid) + 1e-300
+        of_candidate, of_one_more = (odds * noise / both).sum(axis=(0, 1)), noise / (odds * both).sum(axis=(0, 1))
+        return grid, np.minimum.accumulate(of_candidate), np.minimum.accumulate(of_one_more)
 
     def discovery_rates(self, scores: ArrayLike) -> Floats:
         """The share expected to be false among a candidate with each score and all the stronger ones."""

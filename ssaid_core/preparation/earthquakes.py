@@ -19,7 +19,7 @@ _AFTERSLIP_SHARE = 0.1  # of the step's prior, for each logarithm: a year's afte
 _USUAL_DEPTH_KM = 20.0  # where a list gives none
 
 
-def step_prior_mm(magnitude: Floats | float, distance_km: Floats, depth_km: Floats | float) -> Floats:
+def step_prior_mm(magnitude: Floats | float, distance_km: Floats | float, depth_km: Floats | float) -> Floats:
     """About the most that an earthquake moves a station: twice a point source's motion, softened over the rupture."""
     rupture_km = 10 ** (0.5 * np.asarray(magnitude) - 2.1)
     potency_mm_km2 = 10 ** (1.5 * np.asarray(magnitude) + 9.1) / seismic_moment_nm(1.0, 1.0)

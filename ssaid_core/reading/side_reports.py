@@ -54,7 +54,7 @@ def misfits(kind: str, side_data: list, stations: Sequence[Station]) -> list[str
             "Are its longitudes positive west?": (north, -east),
             "Are its latitudes positive south?": (-north, east),
         }
-        hints = [hint for hint, place in slips.items() if nearest_km(*place) < near_km]
+        hints = [hint for hint, place in slips.items() if nearest_km(*place) < _USUALLY_NEAR_KM]
         warnings.append(" ".join([f"None of it lies near a station: the nearest is {apart_km:,.0f} km off.", *hints]))
     return warnings
 

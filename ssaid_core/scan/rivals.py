@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ssaid_core.arrays import Floats, Integers
+from ssaid_core.preparation.earthquakes import LEAST_STEP_MM, step_prior_mm
 from ssaid_core.scan.statistic import Motion, Statistic
-from ssaid_core.trajectory.model import AFTERSLIP_DAYS, ramp_shape
+from ssaid_core.trajectory.model import AFTERSLIP_DAYS, Offset, ramp_shape
 from ssaid_core.trajectory.shapes import DECISIVE, sudden_shapes
 
 SLIP, EARTHQUAKE, AFTERSLIP, BAD_STATION, EXCURSION, SEVERAL = (
@@ -33,7 +34,7 @@ _ENOUGH_WITNESSES, _WITNESS_KM, _SURE_KM = 4, 100.0, 10.0
 _MANY_SITES = 12  # among this many, four may go astray together
 _LEAST_SUPPORT = 2.0  # the score that such witnesses must give by themselves
 _BEARING_SHARE = 0.85  # of a peak's precision, which the stations that see it best hold
-_NOTABLE_STEP_MM = 1.0  # an earthquake whose prior is smaller explains no peak
+_FAR_KM, _MOST_FROM_AFAR_MM = 1000.0, 10.0  # an earthquake is distant if its step is as small as that implies
 _AT_ONCE_DAYS, _AFTERSHOCK_DAYS = 3, 30
 _STEP_LEAD = 6.0  # in gain: a likelihood ratio of 20, by which a step must beat slow slip
 _BENEFIT_OF_DOUBT = 2.0  # in gain, for the afterslip of a known earthquake, since slip has more free dates
@@ -332,10 +333,17 @@ def _earthquakes_before(statistic: Statistic, peak: Peak) -> dict[int, float]:
         (float(np.hypot(*offset.sizes_mm[0, :2])), offset.day)
         for row in nearest.tolist()
         for offset in statistic.network.offsets(row)
-        if offset.cause == "earthquake" and offset.removed and offset.step_prior_mm >= _NOTABLE_STEP_MM
-        if peak.start - _AFTERSHOCK_DAYS <= offset.day <= peak.end
+        if peak.start - _AFTERSHOCK_DAYS <= offset.day <= peak.end and _is_notable(offset)
     )
     return {day: step_mm for step_mm, day in quakes[-12:]}
+
+
+def _is_notable(offset: Offset) -> bool:
+    """A great earthquake far away moves all stations alike, so it explains no peak."""
+    if offset.cause != "earthquake" or not offset.removed:
+        return False
+    from_afar_mm = min(np.nan_to_num(step_prior_mm(offset.magnitude, _FAR_KM, 0.0)), _MOST_FROM_AFAR_MM)
+    return bool(offset.step_prior_mm >= max(LEAST_STEP_MM, from_afar_mm))
 
 
 def _interval(days: Integers, odds: Floats, slack_days: int) -> Interval:
