@@ -169,10 +169,9 @@ class Statistic:
             limit = _CLIP**2 * 2 * (below**2).sum() / seen.sum()
             clipped = np.minimum(2 * below**2 if seeking else deviations**2, limit * (1 + seeking)).sum(axis=1)
             samples, variance = _INDEPENDENT_TEMPLATES * independent.mean(), clipped.sum() / seen.sum()
-            if rung:
-                trust = _trust(samples)
-            else:  # each event in the model takes some noise with it, so a short record can seem quieter than it is
-                trust = _trust(samples / _ALIKE_DURATIONS) if variance < 1 else np.ones(())
+            trust = _trust(samples) if rung else 1
+            if not rung and variance < 1:  # the model's events take noise with them, so a short record can seem quiet
+                trust = _trust(samples / _ALIKE_DURATIONS)
             # The events in the model take slow noise with them, but not from the days that are far from them all.
             least = variances[rung] if duration >= _SLOW_DAYS else 1e-4
             variances[rung] = max(variances[rung] + trust * (variance - variances[rung]), least)

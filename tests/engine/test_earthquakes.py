@@ -101,6 +101,15 @@ def test_slip_across_an_earthquake_names_it_and_keeps_its_own_size():
     assert invert_fault(events.network, event).mw == pytest.approx(6.6, abs=0.12)
 
 
+def test_an_earthquake_that_moved_one_station_leaves_the_others_free_to_show_slip():
+    inputs = listing(with_planted([]), "2008-07-02", event_at("2008-07-01", 7.0, days=1, north_km=100))
+    first, *rest = inputs.stations
+    network = clean_network(with_stations(inputs, [stepped(first, "2008-07-02", 12, 0), *rest]), NANKAI)
+    own, *others = (network.offsets(row)[0] for row in range(len(network.names)))
+    assert np.hypot(*own.sizes_mm[0, :2]) == pytest.approx(12, abs=2)
+    assert np.median([one.step_prior_mm for one in others]) < 2  # the earthquake's size alone allows about 15 mm
+
+
 def test_only_slip_that_follows_an_earthquake_may_be_its_afterslip():
     before, quake = event_at("2008-06-01", 6.5, 8), event_at("2008-06-20", 6.5, days=1)
     after = event_at("2008-07-10", 6.5, 8)

@@ -42,6 +42,17 @@ def test_other_events_and_the_velocity_do_not_bias_a_displacement():
     assert measure(inputs, added_mm, others=others).observed_mm[:, 0].mean() == pytest.approx(8, abs=0.15)
 
 
+def test_a_small_event_on_the_same_days_does_not_hide_a_large_one():
+    inputs = quiet(shared_mm=0)
+    station = inputs.stations[0]
+    small = {"start": station.dates[START + 2], "end": station.dates[END], "mw": 5.6}
+    others = pd.DataFrame([small | {"latitude": station.latitude, "longitude": station.longitude}])
+    others = others.assign(centroid_latitude=np.nan, centroid_longitude=np.nan)
+    alone, beside = measure(inputs, 8 * ramp(START)), measure(inputs, 8 * ramp(START), others=others)
+    assert beside.observed_mm[:, 0].mean() == pytest.approx(8, abs=1)
+    assert np.median(beside.sigma_mm / alone.sigma_mm) < 5  # it would be over 30 beside a large event
+
+
 def test_slip_that_is_over_sooner_at_a_station_is_not_overstated():
     measured = measure(quiet(white_mm=0.5, flicker_mm=0.3, shared_mm=0), 20 * ramp(START, 8), end=START + 40)
     assert measured.observed_mm[:, 0].mean() == pytest.approx(20, rel=0.05)

@@ -95,6 +95,23 @@ def test_an_update_keeps_numbers_and_verdicts_and_tells_what_is_new(run, served,
     assert not run.folder.exists()
 
 
+def test_an_update_leaves_full_windows_as_they_were_and_adds_a_short_one(run, served):
+    windows, points, pairs = run.windows, run.tables["change_points"], run.candidates
+    assert update(run, served) == 0
+    after = open_run(run.folder)
+    pd.testing.assert_frame_equal(after.windows[after.windows.window < 2].reset_index(drop=True), windows)
+    added = after.windows[after.windows.window == 2]
+    assert len(added) == 9 and ((added.end - added.start).dt.days < 365).all() and (added.end == TODAY).any()
+    voted = ["station", "start", "end", "origin", "support", "start_earliest", "end_latest", "window"]
+    for then, now, date in (
+        (points, after.tables["change_points"], "date"),
+        (pairs[voted], after.candidates[voted], "end"),
+    ):
+        then, now = (one[(one[date] < added.start.min()) & one.support.notna()] for one in (then, now))
+        assert len(then) > 20
+        pd.testing.assert_frame_equal(now.reset_index(drop=True), then.reset_index(drop=True))
+
+
 def test_reprocessed_days_are_voted_on_again(run, served, monkeypatch):
     station = served.stations["S0001"]
     served.stations["S0001"] = shifted(station, 3 * np.sin(np.minimum(np.arange(station.dates.size), 63) / 20))

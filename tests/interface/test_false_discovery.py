@@ -27,6 +27,11 @@ def test_one_high_landward_peak_makes_a_like_candidate_doubtful():
     assert chances[0] < 0.05 and chances[1] > 0.3
 
 
+def test_a_score_far_above_a_few_doubtful_candidates_would_be_no_noise():
+    rates = ErrorRates(noise_peaks(np.random.default_rng(3), 12), 2.5, np.array([3.9, 4.25, 4.3]), 3.5)
+    assert rates.chance_false(4.25) > 0.2 and rates.chance_false(15) < 0.01
+
+
 @pytest.mark.parametrize("snow_share", [0, 0.2])
 def test_about_the_stated_count_of_events_is_false(snow_share):
     tables = []

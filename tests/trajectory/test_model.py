@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ssaid_core.trajectory.model import Offset, Ramp, StationFit, Terms, seasonal_basis
+from ssaid_core.trajectory.model import Offset, Ramp, StationFit, Terms, motion_mm, seasonal_basis
 from ssaid_core.trajectory.noise import Noise, estimate_noise
 
 DAYS = np.arange(400)
@@ -56,6 +56,39 @@ def test_the_fit_equals_dense_least_squares():
         seasonal_mm, (quake, antenna), _ = fit.estimates()
         ours = np.r_[seasonal_mm[:, slot], quake.sizes_mm[:, slot], antenna.sizes_mm[0, slot]]
         np.testing.assert_allclose(ours, (gain @ positions[seen, slot])[2:12], atol=0.02)
+
+
+def test_a_part_of_the_record_feels_the_afterslip_of_earlier_earthquakes():
+    random, first_day, quake_days = np.random.default_rng(2), 1000, [-900, 400, 990, 1100, 1103, 1350]
+    positions, days = random.normal(size=(400, 3)).cumsum(axis=0), first_day + DAYS
+    offsets = [Offset(day, "earthquake", "listed", 20, random.uniform(1, 30, 4)) for day in quake_days]
+    noise = Noise(np.ones((1, 3)), np.ones((1, 3, 3)), np.zeros((1, 3)), np.ones((1, 1400)), None, None)
+    fit = StationFit(positions, Terms(None, offsets), noise, 0, first_day)
+
+    columns = [1e4 * DAYS**0, 10.0 * DAYS, *(20.0 * (days >= day) for day in quake_days[3:])]
+    for offset in offsets:
+        logs = np.log1p(np.maximum(days - offset.day, 0) / np.array([[3], [15], [150], [2000]]))
+        columns += list(offset.afterslip_priors_mm[:, None] * (logs - logs[:, :1]))
+    design = np.column_stack(columns)
+    precision = np.linalg.inv(np.eye(400) + coloured_covariance([1, 1, 1]) + design @ design.T)
+    starts, ends = np.array([0, 90, 200]), np.array([20, 110, 300])
+    ramps = np.array([ramp(*pair) for pair in zip(starts, ends, strict=True)])
+    spans = first_day + starts, first_day + ends
+    np.testing.assert_allclose(fit.pulls(*spans), (ramps @ precision @ positions).T, atol=0.01)
+    np.testing.assert_allclose(fit.precisions(*spans)[0], (ramps @ precision * ramps).sum(axis=1), rtol=0.005)
+    logs = design[:, -4:]
+    quake, evidence = list(fit.earthquake_evidence())[-1]
+    np.testing.assert_allclose(evidence[0, 1:], ((logs.T @ precision @ positions[:, :2]) ** 2).sum(axis=1), rtol=0.01)
+    np.testing.assert_allclose(evidence[1, 1:], 2 * (logs.T @ precision @ logs).diagonal(), rtol=0.01)
+    assert quake.day == 1350
+
+
+def test_afterslip_follows_its_logarithms_for_a_century():
+    days, sizes_mm = np.arange(36_500), np.vstack([np.zeros(3), np.eye(4)[:, :3] + [0, 0, 1]])
+    quake = Offset(10, "earthquake", "listed", 1, np.ones(4), sizes_mm=sizes_mm)
+    logs = np.log1p(np.maximum(days - 10, 0)[:, None] / [3, 15, 150, 2000])
+    np.testing.assert_allclose(motion_mm([quake], days)[:, :2], logs[:, :2], atol=6e-4)
+    np.testing.assert_allclose(motion_mm([quake], days), logs @ sizes_mm[1:], atol=3e-3)
 
 
 @pytest.mark.parametrize("shared", [0.0, 0.5])
