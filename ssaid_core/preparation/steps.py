@@ -161,8 +161,8 @@ class StepSearch:
             sums: dict[int, Floats] = defaultdict(lambda: np.ones((2, terms)))
             for row in rows:
                 for quake, evidence in self.fit(row).earthquake_evidence():
-                    sums[quake.day] += evidence
-                    steps_mm.setdefault(quake, quake.step_prior_mm * np.sqrt(evidence[0, 0] / 2))
+                    sums[quake.day] += evidence[:, :2].sum(axis=1)
+                    steps_mm.setdefault(quake, _own_step_mm(quake, *evidence[..., 0]))
             for day, (squares, determined) in sums.items():
                 scales[day] = np.clip(scales[day] * np.sqrt(squares / determined), *_PRIOR_SCALES)
             self.offsets = [
@@ -364,6 +364,12 @@ def _is_uniform(trial: _Trial, step: int) -> bool:
     sizes_mm, precisions = trial.sizes_mm(step)[seeing], trial.precisions[seeing, :, step]
     misfit = np.median(((sizes_mm - np.median(sizes_mm, axis=0)) ** 2 * precisions).sum(axis=1))
     return bool(seeing.sum() >= 4 and misfit < min(_MOVED_GAIN / 3, np.median(trial.gains[seeing, step]) / 4))
+
+
+def _own_step_mm(quake: Offset, squares: Floats, determined: Floats) -> float:
+    """In one horizontal component, or upward if that is larger and beyond its far greater noise."""
+    upward = squares[2] if squares[2] > _MOVED_GAIN * (1 - determined[2]) else 0.0
+    return quake.step_prior_mm * float(np.sqrt(max(squares[:2].mean(), upward)))
 
 
 def _scaled(quake: Offset, scales: Floats, own_step_mm: float) -> Offset:

@@ -19,6 +19,8 @@ import numpy as np
 from ssaid_core import robust
 from ssaid_core.arrays import Flags, Floats, Integers
 from ssaid_core.earth.geography import sites_of
+from ssaid_core.errors import InputError
+from ssaid_core.notices import counted
 from ssaid_core.preparation.clean_network import CleanNetwork
 from ssaid_core.scan.templates import Stretch, Templates
 from ssaid_core.trajectory.model import StationFit
@@ -50,7 +52,12 @@ class Ladder:
     """Every ramp that is tried, called a cell: each duration, starting on days a quarter of it apart."""
 
     def __init__(self, days: int) -> None:
-        self.durations = DURATIONS_DAYS[: max(np.count_nonzero(days >= RECORD_DURATIONS * DURATIONS_DAYS), 1)]
+        self.durations = DURATIONS_DAYS[days >= RECORD_DURATIONS * DURATIONS_DAYS]
+        if not self.durations.size:
+            raise InputError(
+                f"The record has only {counted(days, 'day')}, and the scan needs at least "
+                f"{RECORD_DURATIONS * DURATIONS_DAYS[0]:.0f}. Give more data, or wider dates with --start and --end."
+            )
         self.strides = self.durations // _STARTS_PER_DURATION
         starts = [np.arange(0, days - one, stride) for one, stride in zip(self.durations, self.strides, strict=True)]
         self.rung = np.repeat(np.arange(len(starts)), [own.size for own in starts])

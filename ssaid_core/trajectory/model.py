@@ -184,20 +184,21 @@ class StationFit:
         return seasonal_mm, offsets, self._design[first_ramp:].T @ weights[first_ramp:]
 
     def earthquake_evidence(self) -> Iterator[tuple[Offset, Floats]]:
-        """For each earthquake's step and then its logarithms, two sums over east and north.
+        """For each earthquake, two numbers for its step and then each logarithm, as (2, 3, terms).
 
-        The first is of their squares in units of the prior, and the second of the share that the data determine.
+        The first is the term's square in units of its prior, and the second the share of it that the data determine.
         """
         determined = self._filtered.shock_squares.T[:3] - (self._absorbed_shocks**2).sum(axis=1)
-        afterslip = np.array([self._shock_weights**2, determined])[:, :2].sum(axis=1)
-        afterslip_of = dict(zip(self._quakes, afterslip.T.reshape(-1, AFTERSLIP_DAYS.size, 2), strict=True))
-        quakes = [offset for offset in self._terms.offsets if offset.cause == "earthquake"]
-        days = np.array([quake.day for quake in quakes], int)
-        ends = days.clip(self._first_day + 1, self._days[-1])
-        steps = np.array([self.pulls(ends - 1, ends) ** 2, self.precisions(ends - 1, ends)])[:, :2].sum(axis=1)
-        for quake, step in zip(quakes, (steps * (days == ends)).T, strict=True):
-            logarithms = afterslip_of.get(quake, np.zeros((AFTERSLIP_DAYS.size, 2)))
-            yield quake, np.vstack([step * quake.step_prior_mm**2, logarithms]).T
+        afterslip = np.array([self._shock_weights**2, determined]).reshape(2, 3, len(self._quakes), AFTERSLIP_DAYS.size)
+        places = {quake: place for place, quake in enumerate(self._quakes)}
+        for quake in (offset for offset in self._terms.offsets if offset.cause == "earthquake"):
+            evidence = np.zeros((2, 3, 1 + AFTERSLIP_DAYS.size))
+            if 0 < quake.day - self._first_day < self._days.size:
+                step = np.array([quake.day - 1]), np.array([quake.day])
+                evidence[..., :1] = quake.step_prior_mm**2 * np.array([self.pulls(*step) ** 2, self.precisions(*step)])
+            if quake in places:
+                evidence[..., 1:] = afterslip[:, :, places[quake]]
+            yield quake, evidence
 
     def _fit(self) -> None:
         summed, shocked = kalman.solve(self._decay, self._filtered, self._shocks, self._values_mm[:, None])

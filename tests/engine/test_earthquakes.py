@@ -103,10 +103,13 @@ def test_slip_across_an_earthquake_names_it_and_keeps_its_own_size():
 
 def test_an_earthquake_that_moved_one_station_leaves_the_others_free_to_show_slip():
     inputs = listing(with_planted([]), "2008-07-02", event_at("2008-07-01", 7.0, days=1, north_km=100))
-    first, *rest = inputs.stations
-    network = clean_network(with_stations(inputs, [stepped(first, "2008-07-02", 12, 0), *rest]), NANKAI)
-    own, *others = (network.offsets(row)[0] for row in range(len(network.names)))
+    first, sunk, *rest = inputs.stations
+    up_mm = sunk.positions_mm["up"] - 25 * (sunk.dates >= np.datetime64("2008-07-02"))
+    sunk = replace(sunk, positions_mm=sunk.positions_mm | {"up": up_mm})
+    network = clean_network(with_stations(inputs, [stepped(first, "2008-07-02", 12, 0), sunk, *rest]), NANKAI)
+    own, vertical, *others = (network.offsets(row)[0] for row in range(len(network.names)))
     assert np.hypot(*own.sizes_mm[0, :2]) == pytest.approx(12, abs=2)
+    assert vertical.sizes_mm[0, 2] == pytest.approx(-25, abs=7)
     assert np.median([one.step_prior_mm for one in others]) < 2  # the earthquake's size alone allows about 15 mm
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ssaid_core import RunSettings, ScoreSettings, invert_fault, simulate_network
+from ssaid_core import InputError, RunSettings, ScoreSettings, invert_fault, simulate_network
 from ssaid_core.earth.geography import distance_km
 from ssaid_core.simulation.planting import plant
 from tests.interface.scanning import event_at, found_in, marked, overlapping
@@ -56,6 +56,11 @@ def test_the_smallest_moment_is_in_proportion_to_the_noise_and_to_the_threshold(
     usual = smallest_mw(1, 8)
     for doubled in (smallest_mw(2, 8), smallest_mw(1, 16)):
         assert (doubled - usual).median() == pytest.approx(np.log10(2) / 1.5, abs=0.03)
+
+
+def test_a_record_of_a_few_days_is_refused():
+    with pytest.raises(InputError, match="only 4 days, and the scan needs at least 10"):
+        found_in(simulate_network(stations=6, magnitudes=()).inputs, RunSettings(end="2008-01-04"))
 
 
 def test_a_time_with_few_stations_is_called_blind():

@@ -78,8 +78,8 @@ def test_a_part_of_the_record_feels_the_afterslip_of_earlier_earthquakes():
     np.testing.assert_allclose(fit.precisions(*spans)[0], (ramps @ precision * ramps).sum(axis=1), rtol=0.005)
     logs = design[:, -4:]
     quake, evidence = list(fit.earthquake_evidence())[-1]
-    np.testing.assert_allclose(evidence[0, 1:], ((logs.T @ precision @ positions[:, :2]) ** 2).sum(axis=1), rtol=0.01)
-    np.testing.assert_allclose(evidence[1, 1:], 2 * (logs.T @ precision @ logs).diagonal(), rtol=0.01)
+    np.testing.assert_allclose(evidence[0, :, 1:], (positions.T @ precision @ logs) ** 2, rtol=0.01, atol=0.002)
+    np.testing.assert_allclose(evidence[1, 0, 1:], (logs.T @ precision @ logs).diagonal(), rtol=0.01)
     assert quake.day == 1350
 
 
