@@ -129,7 +129,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
     parser.add_argument("--scale", type=float, default=1, help="of the number of networks")
-    parser.add_argument("--first-seed", type=int, default=20_000)
+    parser.add_argument("--first-seed", type=int, default=70_000)
     arguments = parser.parse_args()
     for name in arguments.only:
         fresh = itertools.count(arguments.first_seed + 1000 * list(parts).index(name))

@@ -228,7 +228,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
-    parser.add_argument("--seed", type=int, default=30_000)
+    parser.add_argument("--seed", type=int, default=32_000)
     arguments = parser.parse_args()
     DATA = arguments.data
     for name in arguments.only:

@@ -94,7 +94,8 @@ AFTERSLIP_PRIORS = [f"{term}prior_mm" for term in _LOGARITHMS]
 TRAJECTORY = RunTable(
     "trajectory",
     {"station": _TEXT, "date": _DATE, "cause": _TEXT, "source": _TEXT, "magnitude": float, "removed": bool}
-    | dict.fromkeys(["step_prior_mm", *AFTERSLIP_PRIORS, *OFFSET_SIZES], float),
+    | dict.fromkeys(["step_prior_mm", *AFTERSLIP_PRIORS, *OFFSET_SIZES, "latitude", "longitude"], float),
+    absent={"latitude": nan, "longitude": nan},
 )
 MASKED = RunTable("masked", {"station": _TEXT, "start": _DATE, "end": _DATE, "reason": _TEXT})
 CHANGE_POINTS = RunTable(

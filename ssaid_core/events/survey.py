@@ -96,9 +96,14 @@ def _event(parts: list[Candidate], found: Scan, network: CleanNetwork) -> dict[s
     centres, last_day = found.templates.centres, network.dates.size - 1
     templates = [part.peak.template for part in parts]
     moments_nm = np.maximum([part.moment_nm for part in parts], 1.0)
-    start, end = min(part.start for part in parts), max(part.end for part in parts)
+    # A weaker part has looser dates, so it lengthens the event only if it surely began earlier or ended later.
+    leader = parts[0]
+    start = min([leader.start, *(part.start for part in parts if part.start.high < leader.start.middle)])
+    end = max([leader.end, *(part.end for part in parts if part.end.low > leader.end.middle)])
     days = max(end.middle - start.middle, 1)
-    durations = parts[0].duration[1:] if len(parts) == 1 else (end.low - start.high, end.high - start.low)
+    durations = (end.low - start.high, end.high - start.low)
+    if (start, end) == (leader.start, leader.end):
+        durations = leader.duration.low, leader.duration.high
     station_scores = {row: max(part.station_scores.get(row, 1) for part in parts) for row in _rows_of(parts)}
     rows = np.array(list(station_scores))
     place = network.latitudes[rows], network.longitudes[rows]

@@ -19,11 +19,14 @@ _AFTERSLIP_SHARE = 0.1  # of the step's prior, for each logarithm: a year's afte
 _USUAL_DEPTH_KM = 20.0  # where a list gives none
 
 
-def step_prior_mm(magnitude: Floats | float, distance_km: Floats | float, depth_km: Floats | float) -> Floats:
+def rupture_km(magnitude: Floats | float) -> Floats:
+    return 10 ** (0.5 * np.asarray(magnitude) - 2.1)
+
+
+def step_prior_mm(magnitude: Floats | float, distance_km: Floats, depth_km: Floats | float) -> Floats:
     """About the most that an earthquake moves a station: twice a point source's motion, softened over the rupture."""
-    rupture_km = 10 ** (0.5 * np.asarray(magnitude) - 2.1)
     potency_mm_km2 = 10 ** (1.5 * np.asarray(magnitude) + 9.1) / seismic_moment_nm(1.0, 1.0)
-    return 2 * potency_mm_km2 / (4 * np.pi * (distance_km**2 + np.square(depth_km) + rupture_km**2))
+    return 2 * potency_mm_km2 / (4 * np.pi * (distance_km**2 + np.square(depth_km) + rupture_km(magnitude) ** 2))
 
 
 def earthquake_offset(day: int, source: str, prior_mm: float, magnitude: float = np.nan) -> Offset:
@@ -74,14 +77,15 @@ def _earthquakes_at(network: CleanNetwork, row: int, quakes: pd.DataFrame) -> di
     days = (quakes.date.to_numpy("datetime64[D]") - network.dates[0]).astype(int)
     magnitudes = quakes.magnitude.to_numpy(float)
     depths_km = quakes.depth_km.fillna(_USUAL_DEPTH_KM).to_numpy(float) if "depth_km" in quakes else _USUAL_DEPTH_KM
-    distances_km = network.distances_from_km(row, quakes.latitude.to_numpy(), quakes.longitude.to_numpy())
+    latitudes, longitudes = quakes.latitude.to_numpy(float), quakes.longitude.to_numpy(float)
+    distances_km = network.distances_from_km(row, latitudes, longitudes)
     # A station without coordinates is taken to be far from them all, and its steps must be found.
     priors_mm = np.nan_to_num(step_prior_mm(magnitudes, distances_km, depths_km))
     offsets = {}
     for day in np.unique(days[(priors_mm >= LEAST_STEP_MM) & (days < network.dates.size)]).tolist():
-        same_day = days == day
-        strongest = magnitudes[same_day][priors_mm[same_day].argmax()]
-        offset = earthquake_offset(day, "listed", float(np.linalg.norm(priors_mm[same_day])), strongest)
+        same_day = np.flatnonzero(days == day)
+        strongest = same_day[priors_mm[same_day].argmax()]
+        offset = earthquake_offset(day, "listed", float(np.linalg.norm(priors_mm[same_day])), magnitudes[strongest])
         if day > 0 or offset.has_afterslip:
-            offsets[day] = offset
+            offsets[day] = replace(offset, latitude=latitudes[strongest], longitude=longitudes[strongest])
     return offsets

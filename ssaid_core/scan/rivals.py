@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssaid_core.arrays import Floats, Integers
-from ssaid_core.preparation.earthquakes import LEAST_STEP_MM, step_prior_mm
+from ssaid_core.preparation.earthquakes import LEAST_STEP_MM, rupture_km
 from ssaid_core.scan.statistic import Motion, Statistic
 from ssaid_core.trajectory.model import AFTERSLIP_DAYS, Offset, ramp_shape
 from ssaid_core.trajectory.shapes import DECISIVE, sudden_shapes
@@ -34,7 +34,7 @@ _ENOUGH_WITNESSES, _WITNESS_KM, _SURE_KM = 4, 100.0, 10.0
 _MANY_SITES = 12  # among this many, four may go astray together
 _LEAST_SUPPORT = 2.0  # the score that such witnesses must give by themselves
 _BEARING_SHARE = 0.85  # of a peak's precision, which the stations that see it best hold
-_FAR_KM, _MOST_FROM_AFAR_MM = 1000.0, 10.0  # an earthquake is distant if its step is as small as that implies
+_PLACING_KM = 30.0  # allows for the errors in the places of a template and of an epicentre
 _AT_ONCE_DAYS, _AFTERSHOCK_DAYS = 3, 30
 _STEP_LEAD = 6.0  # in gain: a likelihood ratio of 20, by which a step must beat slow slip
 _BENEFIT_OF_DOUBT = 2.0  # in gain, for the afterslip of a known earthquake, since slip has more free dates
@@ -209,7 +209,7 @@ class CloseLook:
         gains = self._gains(np.diff(shapes)) * [with_afterslip or not step.with_afterslip for step in steps]
         return float(gains.max()), steps[gains.argmax()].day
 
-    def _mainshocks(self, quakes: dict[int, float], start: int, end: int, may_be_sudden: bool) -> dict[int, int]:
+    def _mainshocks(self, quakes: dict[int, Offset], start: int, end: int, may_be_sudden: bool) -> dict[int, int]:
         """The earthquakes that could have caused this motion, each with the days within which it must then begin.
 
         Afterslip is seldom a multiple of its earthquake's step. But what cannot be told from a step is likelier an
@@ -217,10 +217,16 @@ class CloseLook:
         """
         slip_mm = self._score(*self._series(self._rises(start, end)))[1]
         moved_mm = slip_mm * np.hypot(*self._response[:2]).max()
-        large_enough = [day for day, step_mm in quakes.items() if moved_mm <= 3 * step_mm]
+        near = [day for day, quake in quakes.items() if not self._is_elsewhere(quake)]
+        large_enough = [day for day in near if moved_mm <= 3 * _step_mm(quakes[day])]
         if may_be_sudden:
-            return dict.fromkeys(quakes, _AT_ONCE_DAYS) | dict.fromkeys(large_enough, _AFTERSHOCK_DAYS)
+            return dict.fromkeys(near, _AT_ONCE_DAYS) | dict.fromkeys(large_enough, _AFTERSHOCK_DAYS)
         return dict.fromkeys(large_enough, _AT_ONCE_DAYS)
+
+    def _is_elsewhere(self, quake: Offset) -> bool:
+        """Afterslip surrounds its rupture, whose far end may lie a whole length from the epicentre."""
+        edge_km = self._statistic.templates.beyond_edge_km(self._peak.template, quake.latitude, quake.longitude)
+        return bool(edge_km > 2 * rupture_km(quake.magnitude) + _PLACING_KM)
 
     def _best_afterslip(self, delays: dict[int, int], starts: Integers, ramp_gains: Floats) -> tuple[float, int]:
         """The gain of the best logarithm or ramp that starts soon after one of these earthquakes, and which it is."""
@@ -325,25 +331,22 @@ class CloseLook:
         return [Motion(*span, self._rows, sign * sizes_mm) for sign, span in zip(signs, spans, strict=True)]
 
 
-def _earthquakes_before(statistic: Statistic, peak: Peak) -> dict[int, float]:
-    """By day, the fitted steps of the largest earthquakes under the peak, from a month before it to its end."""
+def _earthquakes_before(statistic: Statistic, peak: Peak) -> dict[int, Offset]:
+    """By day, the largest earthquakes under the peak from a month before it to its end, each where it stepped most."""
     rows, response = statistic.templates.response(peak.template)
     nearest = rows[np.argsort(-np.linalg.norm(response, axis=0))[:3]]
-    quakes = sorted(
-        (float(np.hypot(*offset.sizes_mm[0, :2])), offset.day)
+    quakes = [
+        offset
         for row in nearest.tolist()
         for offset in statistic.network.offsets(row)
-        if peak.start - _AFTERSHOCK_DAYS <= offset.day <= peak.end and _is_notable(offset)
-    )
-    return {day: step_mm for step_mm, day in quakes[-12:]}
+        if offset.cause == "earthquake" and offset.removed and offset.step_prior_mm >= LEAST_STEP_MM
+        if peak.start - _AFTERSHOCK_DAYS <= offset.day <= peak.end
+    ]
+    return {quake.day: quake for quake in sorted(quakes, key=_step_mm)[-12:]}
 
 
-def _is_notable(offset: Offset) -> bool:
-    """A great earthquake far away moves all stations alike, so it explains no peak."""
-    if offset.cause != "earthquake" or not offset.removed:
-        return False
-    from_afar_mm = min(np.nan_to_num(step_prior_mm(offset.magnitude, _FAR_KM, 0.0)), _MOST_FROM_AFAR_MM)
-    return bool(offset.step_prior_mm >= max(LEAST_STEP_MM, from_afar_mm))
+def _step_mm(quake: Offset) -> float:
+    return float(np.hypot(*quake.sizes_mm[0, :2]))
 
 
 def _interval(days: Integers, odds: Floats, slack_days: int) -> Interval:

@@ -14,7 +14,7 @@ from ssaid_core.arrays import Flags, Floats, Integers
 from ssaid_core.preparation.clean_network import CleanNetwork
 from ssaid_core.scan.rivals import BAD_STATION, SEVERAL, SLIP, Candidate, CloseLook, Peak, knots_around
 from ssaid_core.scan.statistic import Motion, Statistic
-from ssaid_core.scan.templates import Templates
+from ssaid_core.scan.templates import HALF_LENGTH, Templates
 from ssaid_core.trajectory.model import ramp_shape
 
 NOISE_SCORE = 2.5  # landward peaks are counted from here, so that even a small network has a few dozen
@@ -26,7 +26,6 @@ _FINE_DAYS = 20  # a peak this short is looked at on nearly every day that it ma
 _SIDE_LOBE_KM, _SIDE_LOBE_DAYS = 300.0, 40  # a peak this near a stronger one waits until that is in the model
 # Slip is one event through a pause of this many days in one place, or a leap of this far without a pause.
 _TOUCHING_DAYS, _TOUCHING_KM = 14, 130.0
-_HALF_LENGTH = 1.3  # of a template's slip, in its deviations: four fifths of the moment lies within
 _SAME_KIND_RATIO = 6.0  # of durations; the slow start and end of a long event are parts of it
 # The next two were chosen on the travelling events of Cascadia, and on Gisborne's events a month apart.
 _FAR_WEAKER, _LEAST_RATE_SHARE = 0.5, 0.1  # of the leading peak's score, and of its squared score for each day
@@ -60,7 +59,7 @@ def touching(templates: Templates, peak: Peak, others: Sequence[Peak] | Floats, 
     shorter, longer = np.sort([ends - starts, np.full(starts.size, peak.days)], axis=0)
     pause = np.maximum(np.maximum(starts - peak.end, peak.start - ends), 0) / (_TOUCHING_DAYS + shorter / 4)
     near = (pause <= 1) & ((longer < LONG_TERM_DAYS) | (longer <= _SAME_KIND_RATIO * shorter))
-    lengths_km = _HALF_LENGTH * (templates.spread_km[peak.template] + templates.spread_km[where[near]])
+    lengths_km = HALF_LENGTH * (templates.spread_km[peak.template] + templates.spread_km[where[near]])
     leap = np.maximum(templates.apart_km(peak.template, where[near]) - lengths_km, 0) / leap_km
     near[near] = pause[near] + leap <= 1
     return near

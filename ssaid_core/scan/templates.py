@@ -13,6 +13,7 @@ from ssaid_core.preparation.clean_network import CleanNetwork
 
 # Deviations of each bump along strike and across, in km: like uniform slip on 50 x 35, 120 x 55 and 240 x 85 km.
 _SIZES_KM = ((14.0, 10.0), (35.0, 16.0), (70.0, 25.0))
+HALF_LENGTH = 1.3  # of a template's slip, in its deviations: four fifths of the moment lies within
 _STRETCH_KM = 160.0  # a margin is searched in stretches of this length, so that the work grows only in proportion
 _REACH_KM = 150.0  # of a stretch's stations; slip moves farther ones by under a twentieth of the nearest
 
@@ -52,6 +53,14 @@ class Templates:
         places = np.array([[self.centres.latitudes, self.centres.longitudes], self.seen_from])
         north, east = places[:, 0], places[:, 1]
         return distance_km(north[:, [template]], east[:, [template]], north[:, others], east[:, others]).min(axis=0)
+
+    def beyond_edge_km(self, template: int, latitude: float, longitude: float) -> float:
+        """From its slip to a place, or from the stations that it moves if those are nearer."""
+        centres, (north, east) = self.centres, self.seen_from[:, template]
+        apart_km = distance_km(
+            latitude, longitude, [centres.latitudes[template], north], [centres.longitudes[template], east]
+        )
+        return float(apart_km.min() - HALF_LENGTH * self.spread_km[template])
 
 
 def lay_templates(network: CleanNetwork, interface: Interface | None, convergence_azimuth: float) -> Templates | None:

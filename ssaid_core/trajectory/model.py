@@ -43,6 +43,8 @@ class Offset:
     step_prior_mm: float
     afterslip_priors_mm: Floats = field(default_factory=lambda: np.zeros(AFTERSLIP_DAYS.size))  # of each logarithm
     magnitude: float = np.nan
+    latitude: float = np.nan  # of a listed earthquake
+    longitude: float = np.nan
     removed: bool = True
     # Rows are the step and then each logarithm; columns are east, north and up.
     sizes_mm: Floats = field(default_factory=lambda: np.zeros((1 + AFTERSLIP_DAYS.size, 3)))

@@ -122,6 +122,18 @@ def test_only_slip_that_follows_an_earthquake_may_be_its_afterslip():
     assert "afterslip" in " ".join(overlapping(table, after).note + overlapping(table, after).reason).lower()
 
 
+@pytest.mark.parametrize(("north_km", "is_afterslip"), [(0, True), (350, False)])
+def test_slip_that_begins_with_an_earthquake_is_its_afterslip_only_near_it(north_km, is_afterslip):
+    slip, quake = event_at("2008-07-01", 6.3, 12), event_at("2008-06-30", 6.3, days=1)
+    inputs = with_planted([slip])
+    inputs = listing(
+        with_stations(inputs, [stepped(one, "2008-07-01", 0, 6) for one in inputs.stations]), "2008-07-01", quake
+    )
+    far = {"latitude": inputs.earthquakes.latitude + north_km / 111, "magnitude": 7.4} if north_km else {}
+    events = found_in(replace(inputs, earthquakes=inputs.earthquakes.assign(**far)))
+    assert overlapping(events.to_frame(), slip).empty == is_afterslip
+
+
 def test_a_run_says_when_no_list_covers_its_record():
     inputs = simulate_network(**CALM).inputs
     assert "--earthquakes" in said(clean_network(inputs, NANKAI), "earthquake-list")
