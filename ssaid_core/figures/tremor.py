@@ -75,6 +75,6 @@ def add_tremor(basemap: Basemap, tremor: pd.DataFrame, start: pd.Timestamp, end:
             | dates
             | {"title": {"text": "Tremor", "font": {"size": 11}}, "tickfont": {"size": 10}},
         },
-        name="Tremor" + f", 1 in {round(len(during) / max(len(shown), 1))}" * (len(shown) < len(during)),
+        name=f"Tremor (1/{round(len(during) / max(len(shown), 1))})" if len(shown) < len(during) else "Tremor",
         hoverinfo="skip",
     )
