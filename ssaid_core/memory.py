@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import psutil
 
-# What a run adds to the inputs that it has read. `benchmarks/scale.py national` peaked at 2,599 MB for 13.3 million
-# station-days, of which the program took 255 MB and the inputs 32 bytes for each station-day.
-RUN_BYTES_PER_STATION_DAY = 145
+# What a run adds to the inputs that it has read. The scan needs most: in `benchmarks/engine_speed.py` its peak grows by
+# 238 bytes for each station-day from 200 stations to 2,000, of which the inputs take 32.
+RUN_BYTES_PER_STATION_DAY = 210
 
 _OWN_CGROUPS = Path("/proc/self/cgroup")
 _CGROUP_ROOT = Path("/sys/fs/cgroup")

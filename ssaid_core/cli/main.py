@@ -1,6 +1,7 @@
 """The entry point: picks the sub-command and turns bad input into a message."""
 
 import argparse
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -51,6 +52,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     parser, words = parser_for(sys.argv[1:] if argv is None else argv)
     arguments = parser.parse_args(words)
+    if argv is None:  # the process is ours, and searching all that was imported for garbage takes half a second
+        gc.freeze()
     try:
         with chosen_timeout(arguments):
             arguments.execute(arguments)

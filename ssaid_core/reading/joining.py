@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssaid_core.arrays import Dates, Floats
+from ssaid_core.arrays import Dates, Floats, union_of
 from ssaid_core.earth.geography import distance_km
 from ssaid_core.inputs import COMPONENTS, Station
 from ssaid_core.notices import named
@@ -33,7 +33,7 @@ def join(pieces: list[Piece], listed_place: Place | None) -> Station | None:
     records = _merged_components(directed, log)
     if not records:
         return None
-    dates = np.unique(np.concatenate([record.dates for record in records.values()]))
+    dates = union_of(*(record.dates for record in records.values()))
     positions_mm = {component: _on_dates(record, dates) for component, record in records.items()}
     log.seam_days.update(_restarts(dates, positions_mm))
     _check_seams(log)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ssaid_core.arrays import Dates, Floats
+from ssaid_core.arrays import Dates, Floats, union_of
 from ssaid_core.errors import InputError
 from ssaid_core.inputs import Station
 
@@ -25,7 +25,7 @@ def continued(stored: Station, new: Station) -> tuple[Station, int]:
             f"{new.name} has {', '.join(new.positions_mm)} in the new files, but {', '.join(stored.positions_mm)} in "
             "the run. Give files with the same components, or start a new run."
         )
-    dates = np.union1d(stored.dates, new.dates)
+    dates = union_of(stored.dates, new.dates)
     positions_mm, errors_mm, any_kept = {}, {}, np.zeros(dates.size, bool)
     for name in {**new.positions_mm, **stored.positions_mm}:
         then_mm, now_mm = (_on_dates(one.positions_mm.get(name), one, dates) for one in (stored, new))
