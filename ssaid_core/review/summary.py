@@ -55,7 +55,7 @@ def headline(run: Run, events: pd.DataFrame) -> str:
     if run.catalogue is not None and len(known := published_in_reach(run.catalogue, run.network)):
         detected = events[events.found_by != REVIEWER]
         found = {label for _, event in detected.iterrows() for label in published_matches(event, known).index}
-        words += f" Comparison: {len(found)} of {counted(len(known), f'{known_word(run)} event')} found."
+        words += f" {len(found)} of {counted(len(known), f'{known_word(run)} event')} found."
     return words
 
 

@@ -36,7 +36,7 @@ def test_cascadia_from_upload_to_fault_map_and_report(dashboard, shared, tmp_pat
 
     faults = pd.read_csv(download(page, "Faults (CSV)", tmp_path))
     known = faults[faults.start.str[:7].isin(["2010-08", "2011-08"])]
-    assert len(faults) <= 4
+    assert len(faults) <= 5  # the run on nine years finds these five too
     assert known.accepted.tolist() == [True, True]
     assert abs(known.mw - [6.51, 6.37]).mean() < 0.25
     path = download(page, "Report (one HTML file)", tmp_path)

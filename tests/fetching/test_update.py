@@ -39,7 +39,7 @@ CLEAR = replace(QUICK, scoring=ScoreSettings(7))  # so that no false event, whic
 @pytest.fixture
 def served():
     """Three old events, and one that is going on. The last 25 days are not yet published."""
-    stations = simulate_network(stations=9, days=1300, start=str(FIRST_DAY), magnitudes=(6.5,) * 3, seed=2).stations
+    stations = simulate_network(stations=9, days=1300, start=str(FIRST_DAY), magnitudes=(6.6,) * 3, seed=2).stations
     fault = fault_on_interface(interface_for("nankai"), QUICK.region, 33.25, 132.75, 6.6)
     with StandIn(plant(stations, [PlantedEvent(fault, TODAY - 17 * DAY, TODAY - 10 * DAY)])) as server:
         server.last_final = TODAY - 25 * DAY

@@ -9,6 +9,7 @@ import pytest
 from ssaid_core import RunSettings, simulate_network
 from ssaid_core.confidence.judge import judge_pairs
 from ssaid_core.confidence.surrogates import surrogate
+from ssaid_core.events.survey import MAY_BE_SUDDEN
 from ssaid_core.preparation.cleaning import clean_network
 from ssaid_core.review.summary import doubt_about
 from ssaid_core.settings.options import settings_with
@@ -50,6 +51,7 @@ def test_an_event_that_no_station_confirms_is_doubtful():
     events = found_in(inputs, settings).to_frame()
     event = events.assign(changed=False).loc[events.score.idxmax()]
     assert event.sites == 0 and "one site only" not in event.note
+    event["note"] = event.note.replace(MAY_BE_SUDDEN, "")  # four days of slip may be, and that doubt would come first
     assert doubt_about(event) == "clear at no single station"
 
 
