@@ -12,7 +12,7 @@ from scipy.ndimage import maximum_filter1d
 
 from ssaid_core.arrays import Flags, Floats, Integers
 from ssaid_core.preparation.clean_network import CleanNetwork
-from ssaid_core.scan.rivals import BAD_STATION, SEVERAL, SLIP, Candidate, CloseLook, Peak, knots_around
+from ssaid_core.scan.rivals import BAD_STATION, EXCURSION, SEVERAL, SLIP, Candidate, CloseLook, Peak, knots_around
 from ssaid_core.scan.statistic import Motion, Statistic
 from ssaid_core.scan.templates import HALF_LENGTH, Templates
 from ssaid_core.trajectory.model import ramp_shape
@@ -74,6 +74,7 @@ class _Search:
     def add_strong_peaks(self) -> bool:
         """Returns whether there were any."""
         waiting, chosen = self._peaks(STRONG_SCORE, seeking=True), []
+        waiting = self._clear_of_returns(waiting)
         waiting.sort(key=lambda peak: -self._priority(peak.score, peak.template))
         for run in self._runs:
             lower = [peak for peak in waiting if 2 * peak.days <= run.days]
@@ -99,6 +100,17 @@ class _Search:
                 self._statistic.take_out(candidate.motions)
             added = True
         return added
+
+    def _clear_of_returns(self, peaks: list[Peak]) -> list[Peak]:
+        """Events that are not yet in the model can feign an excursion's return, through the seasonal terms.
+
+        Taking that out leaves a peak in its place. If the peak joined the model, each would bear the other out.
+        """
+        for excursion in (one for one in self._modelled if one.cause == EXCURSION):
+            back = excursion.peak._replace(start=excursion.motions[1].start, end=excursion.motions[1].end)
+            within = touching_in_time(back, peaks, 0) & touching(self._templates, back, peaks)
+            peaks = [peak for peak, is_within in zip(peaks, within, strict=True) if not is_within]
+        return peaks
 
     def _priority(self, scores: Floats | float, templates: Integers | int) -> Floats:
         """A clear peak on a small template goes first. A large one may span two events, and parts are joined later."""

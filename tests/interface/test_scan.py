@@ -58,6 +58,14 @@ def test_the_smallest_moment_is_in_proportion_to_the_noise_and_to_the_threshold(
         assert (doubled - usual).median() == pytest.approx(np.log10(2) / 1.5, abs=0.03)
 
 
+def test_events_in_the_same_season_of_other_years_do_not_feign_a_return():
+    network = simulate_network(stations=9, days=1300, start="2023-06-04", magnitudes=(6.6,) * 3, seed=2)
+    late = event_at("2026-12-07", 6.6, 7)
+    events = found_in(with_stations(network.inputs, plant(network.stations, [late]))).to_frame()
+    starts = events.start[events.score > 7].to_numpy("datetime64[D]")
+    assert len(starts) == 4 and (abs(starts[:3] - network.truth.start.to_numpy("datetime64[D]")).astype(int) <= 5).all()
+
+
 def test_a_record_of_a_few_days_is_refused():
     with pytest.raises(InputError, match="only 4 days, and the scan needs at least 10"):
         found_in(simulate_network(stations=6, magnitudes=()).inputs, RunSettings(end="2008-01-04"))
